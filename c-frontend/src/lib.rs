@@ -1,0 +1,1 @@
+//! C and its contracts, lowered to the core language.
