@@ -1,5 +1,9 @@
 //! Syntax only: the certificate container, the core language and the proof trace.
 
+#![forbid(unsafe_code)]
+
+pub mod limits;
+pub mod program;
 pub mod statement;
 
 /// An unbounded integer.

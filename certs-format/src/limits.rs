@@ -1,0 +1,13 @@
+//! Every limit on input, and the stack that they are chosen to fit.
+
+/// Bytes of stack for a thread that parses, checks or proves.
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// Runs `job` on a thread with [`STACK_BYTES`] of stack, which deep input needs.
+pub fn with_stack<T: Send>(job: impl FnOnce() -> T + Send) -> std::io::Result<T> {
+    std::thread::scope(|scope| {
+        let thread =
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, job)?;
+        thread.join().map_err(|_| std::io::Error::other("internal error"))
+    })
+}

@@ -1,0 +1,84 @@
+//! Linear forms over the integers.
+
+use certs_format::Int;
+use dashu_int::ops::{DivEuclid, Gcd};
+
+/// A variable, by number.
+pub type Var = usize;
+
+/// `c1*x1 + ... + k`. The variables ascend, and no coefficient is zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Linear {
+    terms: Vec<(Var, Int)>,
+    pub constant: Int,
+}
+
+impl Linear {
+    pub fn number(value: impl Into<Int>) -> Self {
+        Self { terms: Vec::new(), constant: value.into() }
+    }
+
+    pub fn variable(x: Var) -> Self {
+        Self { terms: vec![(x, Int::ONE)], constant: Int::ZERO }
+    }
+
+    pub fn terms(&self) -> &[(Var, Int)] {
+        &self.terms
+    }
+
+    pub fn as_number(&self) -> Option<&Int> {
+        self.terms.is_empty().then_some(&self.constant)
+    }
+
+    pub fn coefficient(&self, x: Var) -> Option<&Int> {
+        self.terms.iter().find(|(y, _)| *y == x).map(|(_, c)| c)
+    }
+
+    /// `self + factor * other`.
+    pub fn plus_times(&self, factor: &Int, other: &Self) -> Self {
+        let mut terms = self.terms.clone();
+        for (x, c) in &other.terms {
+            match terms.binary_search_by_key(x, |(y, _)| *y) {
+                Ok(at) => terms[at].1 += factor * c,
+                Err(at) => terms.insert(at, (*x, factor * c)),
+            }
+        }
+        terms.retain(|(_, c)| !c.is_zero());
+        Self { terms, constant: &self.constant + factor * &other.constant }
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        self.plus_times(&Int::ONE, other)
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        self.plus_times(&Int::NEG_ONE, other)
+    }
+
+    pub fn times(&self, factor: &Int) -> Self {
+        Self::default().plus_times(factor, self)
+    }
+
+    pub fn shifted(&self, by: impl Into<Int>) -> Self {
+        Self { terms: self.terms.clone(), constant: &self.constant + by.into() }
+    }
+
+    /// The form that is `>= 0` exactly where this one is not.
+    pub fn opposite(&self) -> Self {
+        self.times(&Int::NEG_ONE).shifted(-1)
+    }
+
+    /// The greatest common divisor of the coefficients, or 1 if there are none.
+    pub fn divisor(&self) -> Int {
+        let mut coefficients = self.terms.iter().map(|(_, c)| c);
+        let first = coefficients.next().map_or(Int::ONE, |c| c.gcd(c).into());
+        coefficients.fold(first, |divisor, c| divisor.gcd(c).into())
+    }
+
+    /// The form with coprime coefficients that is `>= 0` at the same integer points.
+    pub fn tightened(&self) -> Self {
+        let divisor = self.divisor();
+        let terms = self.terms.iter().map(|(x, c)| (*x, c / &divisor)).collect();
+        Self { terms, constant: (&self.constant).div_euclid(&divisor) }
+    }
+}

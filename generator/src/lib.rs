@@ -1,0 +1,1 @@
+//! Proves that a program makes no memory error at any array size, and writes a certificate.
