@@ -11,3 +11,6 @@ pub fn with_stack<T: Send>(job: impl FnOnce() -> T + Send) -> std::io::Result<T>
         thread.join().map_err(|_| std::io::Error::other("internal error"))
     })
 }
+
+/// Bytes in a certificate, and in each of an archive's two lists.
+pub const CERTIFICATE_BYTES: usize = 32 << 20;
