@@ -5,7 +5,9 @@
 pub mod container;
 pub mod limits;
 pub mod program;
+pub mod reduction;
 pub mod statement;
+pub mod values;
 
 /// An unbounded integer.
 pub type Int = dashu_int::IBig;

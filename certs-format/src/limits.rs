@@ -14,3 +14,14 @@ pub fn with_stack<T: Send>(job: impl FnOnce() -> T + Send) -> std::io::Result<T>
 
 /// Bytes in a certificate, and in each of an archive's two lists.
 pub const CERTIFICATE_BYTES: usize = 32 << 20;
+
+/// Steps in the reduction of one obligation. They are kept in a list, so this bounds depth too.
+pub const REDUCTION_STEPS: usize = 20_000;
+/// Atoms times variables, summed over all the formulas of one reduction.
+pub const REDUCTION_WORK: usize = 1 << 22;
+/// Bits of a number in a reduction.
+pub const REDUCTION_NUMBER_BITS: usize = 512;
+/// Clauses of one bounded instance.
+pub const INSTANCE_CLAUSES: usize = 500_000;
+/// Literals and clause references in the resolution proof of one bounded instance.
+pub const SOLVER_EFFORT: usize = 30_000_000;

@@ -2,5 +2,10 @@
 
 #![forbid(unsafe_code)]
 
+pub mod blast;
+pub mod formula;
+pub mod lemmas;
 pub mod linear;
+pub mod replay;
+pub mod sat;
 pub mod verdict;

@@ -1,10 +1,16 @@
 //! Linear forms over the integers.
 
 use certs_format::Int;
+use certs_format::reduction::Sum;
 use dashu_int::ops::{DivEuclid, Gcd};
 
 /// A variable, by number.
 pub type Var = usize;
+
+/// `names[x]`, or a name made from the number if there is none.
+pub fn name_of(x: Var, names: &[String]) -> String {
+    names.get(x).cloned().unwrap_or_else(|| format!("#{x}"))
+}
 
 /// `c1*x1 + ... + k`. The variables ascend, and no coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -61,6 +67,24 @@ impl Linear {
 
     pub fn shifted(&self, by: impl Into<Int>) -> Self {
         Self { terms: self.terms.clone(), constant: &self.constant + by.into() }
+    }
+
+    pub fn substitute(&self, x: Var, value: &Self) -> Self {
+        match self.coefficient(x) {
+            Some(c) => self.plus_times(c, &value.minus(&Self::variable(x))),
+            None => self.clone(),
+        }
+    }
+
+    /// The form as a trace writes it, where variable `k` is `names[k]`.
+    pub fn named(&self, names: &[String]) -> Sum {
+        let mut terms: Vec<_> =
+            self.terms.iter().map(|(x, c)| (c.clone(), Some(name_of(*x, names)))).collect();
+        terms.sort_by_key(|(c, _)| *c < Int::ZERO);
+        if terms.is_empty() || !self.constant.is_zero() {
+            terms.push((self.constant.clone(), None));
+        }
+        Sum(terms)
     }
 
     /// The form that is `>= 0` exactly where this one is not.
