@@ -1,0 +1,54 @@
+//! Every program under `tests/cases` gets the verdict in `expected.tsv`, from both programs.
+//!
+//! Each faulty case has been run to its error. That the others are safe is model-labelled.
+
+use end_to_end::{Project, repository};
+use std::fs;
+
+/// What went wrong with a case, if anything. Its name is hidden from the programs.
+fn fault(file: &str, verdict: &str) -> Option<String> {
+    let name = if file.ends_with(".ct") { "input.ct" } else { "input.c" };
+    let project = Project::with(&[]);
+    project.write(name, fs::read(repository().join("tests/cases").join(file)).unwrap());
+    let proved = project.ctgen(&["prove", name, "-o", "certs"]);
+    let checked = project.ctcheck(&["certs", "--source", "."]);
+    let allowed: &[i32] = match verdict {
+        "safe" => &[0],
+        "unsafe" => &[1],
+        "never-safe" => &[1, 3],
+        other => panic!("{file} has the unknown label {other}"),
+    };
+    let right =
+        proved.code.is_some_and(|code| allowed.contains(&code)) && checked.code == proved.code;
+    (!right).then(|| format!("{file} is {verdict}, but:\n{}{}", proved.output(), checked.output()))
+}
+
+fn run_group(group: &str) {
+    let table = fs::read_to_string(repository().join("tests/cases/expected.tsv")).unwrap();
+    let rows = table.lines().map(|row| row.split('\t').collect::<Vec<_>>());
+    let rows: Vec<_> = rows.filter(|row| row[0].starts_with(group)).collect();
+    let files = repository().join("tests/cases").join(group).read_dir().unwrap().count();
+    assert_eq!(rows.len(), files, "each file of {group} needs one row in expected.tsv");
+    let faults: Vec<_> = rows.iter().filter_map(|row| fault(row[0], row[1])).collect();
+    assert!(faults.is_empty(), "{} of {files} failed\n\n{}", faults.len(), faults.join("\n"));
+}
+
+#[test]
+fn counted() {
+    run_group("counted/");
+}
+
+#[test]
+fn loops() {
+    run_group("loops/");
+}
+
+#[test]
+fn data() {
+    run_group("data/");
+}
+
+#[test]
+fn traps() {
+    run_group("traps/");
+}
