@@ -7,8 +7,11 @@ pub mod container;
 pub mod limits;
 pub mod program;
 pub mod reduction;
+mod source;
 pub mod statement;
 pub mod values;
+
+pub use source::{SyntaxError, decode_source, program_names};
 
 /// An unbounded integer.
 pub type Int = dashu_int::IBig;

@@ -25,3 +25,15 @@ pub const REDUCTION_NUMBER_BITS: usize = 512;
 pub const INSTANCE_CLAUSES: usize = 500_000;
 /// Literals and clause references in the resolution proof of one bounded instance.
 pub const SOLVER_EFFORT: usize = 30_000_000;
+
+/// Bytes in the text of a program or of an input.
+pub const SOURCE_BYTES: usize = 16 << 20;
+
+/// Bytes in a name or a number.
+pub const TOKEN_BYTES: usize = 255;
+
+/// Levels of nesting in a program, with its macros expanded. Each operator of a chain is a level.
+pub const NESTING: usize = 5_000;
+
+/// Nodes in a program's text, and again with its macros expanded.
+pub const PROGRAM_NODES: usize = 1_000_000;
