@@ -1,1 +1,3 @@
 //! Proves that a program makes no memory error at any array size, and writes a certificate.
+
+pub mod thresholds;
