@@ -23,8 +23,8 @@ pub const REDUCTION_WORK: usize = 1 << 22;
 pub const REDUCTION_NUMBER_BITS: usize = 512;
 /// Clauses of one bounded instance.
 pub const INSTANCE_CLAUSES: usize = 500_000;
-/// Literals and clause references in the resolution proof of one bounded instance.
-pub const SOLVER_EFFORT: usize = 30_000_000;
+/// Clauses of a bounded instance, plus the literals and hints of its resolution proof.
+pub const SOLVER_EFFORT: usize = 5_000_000;
 
 /// Bytes in the text of a program or of an input.
 pub const SOURCE_BYTES: usize = 16 << 20;

@@ -103,12 +103,14 @@ impl Cnf {
 
     /// Succeeds only if the replay has derived the empty clause.
     pub fn refute(&self) -> Result<(), SatFailure> {
-        self.refute_within(SOLVER_EFFORT)
+        let mut effort = SOLVER_EFFORT;
+        self.refute_within(&mut effort)
     }
 
-    /// Gives up once the proof holds more than `effort` literals and clause references.
-    pub fn refute_within(&self, effort: usize) -> Result<(), SatFailure> {
+    /// Pays for each clause, and for each literal and hint of the proof, out of `effort`.
+    pub fn refute_within(&self, effort: &mut usize) -> Result<(), SatFailure> {
         self.within_limit()?;
+        *effort = effort.checked_sub(self.clauses.len()).ok_or(SatFailure::TooHard)?;
         let mut replay = Replay::new(self.last_variable, &self.clauses);
         // Most instances fall to a few sweeps of unit propagation, and need no solver.
         let sweep = (0..self.clauses.len()).chain((0..self.clauses.len()).rev());
@@ -131,7 +133,7 @@ impl Cnf {
         match answer {
             _ if listener.replay.is_refuted() => Ok(()),
             Ok(true) => Err(SatFailure::Satisfiable),
-            _ if listener.effort == 0 => Err(SatFailure::TooHard),
+            _ if *listener.effort == 0 => Err(SatFailure::TooHard),
             _ => Err(SatFailure::WrongProof),
         }
     }
@@ -143,7 +145,7 @@ struct Listener<'a> {
     /// The replay's number for each of varisat's clauses.
     numbers: rustc_hash::FxHashMap<u64, usize>,
     inputs: usize,
-    effort: usize,
+    effort: &'a mut usize,
 }
 
 impl ProofProcessor for Listener<'_> {
@@ -156,8 +158,8 @@ impl ProofProcessor for Listener<'_> {
                 self.inputs += 1;
             }
             CheckedProofStep::AtClause { id, clause, propagations, .. } => {
-                self.effort = self.effort.saturating_sub(1 + clause.len() + propagations.len());
-                anyhow::ensure!(self.effort > 0, SatFailure::TooHard);
+                *self.effort = self.effort.saturating_sub(1 + clause.len() + propagations.len());
+                anyhow::ensure!(*self.effort > 0, SatFailure::TooHard);
                 let clause: Vec<_> = clause.iter().map(|l| Lit(l.code())).collect();
                 let hints = propagations.iter().filter_map(|id| self.numbers.get(id).copied());
                 let number = self.replay.derive(&clause, hints).ok_or(SatFailure::WrongProof)?;

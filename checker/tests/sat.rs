@@ -46,7 +46,14 @@ fn a_long_proof_replays() {
 
 #[test]
 fn effort_is_limited() {
-    assert_eq!(pigeons(12).refute_within(20_000), Err(SatFailure::TooHard));
+    assert_eq!(pigeons(12).refute_within(&mut 20_000), Err(SatFailure::TooHard));
+}
+
+#[test]
+fn instances_can_share_one_limit() {
+    let mut effort = 5000;
+    let refuted = (0..100).take_while(|_| pigeons(4).refute_within(&mut effort).is_ok()).count();
+    assert!((1..100).contains(&refuted), "{refuted} were refuted");
 }
 
 #[test]
