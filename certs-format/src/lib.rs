@@ -4,6 +4,7 @@
 
 pub mod archive;
 pub mod container;
+pub mod input;
 pub mod limits;
 pub mod program;
 pub mod reduction;

@@ -37,3 +37,14 @@ pub const NESTING: usize = 5_000;
 
 /// Nodes in a program's text, and again with its macros expanded.
 pub const PROGRAM_NODES: usize = 1_000_000;
+
+/// Numbers in the description of one run.
+pub const INPUT_NUMBERS: usize = 500_000;
+/// Steps of one run: about one for each node evaluated.
+pub const RUN_STEPS: u64 = 200_000_000;
+/// Separately written ranges of cells in one run. An object counts as 8.
+pub const RUN_SEGMENTS: usize = 2_000_000;
+/// Bits of an integer in a run.
+pub const RUN_INTEGER_BITS: usize = 1024;
+/// Bits of an offset or a size in a run.
+pub const RUN_OFFSET_BITS: u32 = 120;

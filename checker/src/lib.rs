@@ -7,5 +7,6 @@ pub mod formula;
 pub mod lemmas;
 pub mod linear;
 pub mod replay;
+pub mod runs;
 pub mod sat;
 pub mod verdict;
