@@ -20,7 +20,7 @@ pub fn programs() -> &'static Path {
         }
         // Cargo builds no other package's programs for a test.
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.args(["build", "--quiet", "--workspace", "--bin", "ctgen", "--bin", "ctcheck"]);
+        cargo.args(["build", "--quiet", "--bin", "ctgen", "--bin", "ctcheck"]);
         cargo.args((!cfg!(debug_assertions)).then_some("--release"));
         assert!(cargo.current_dir(repository()).status().unwrap().success());
         std::env::current_exe().unwrap().ancestors().nth(2).unwrap().to_owned()
