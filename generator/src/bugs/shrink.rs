@@ -39,7 +39,8 @@ pub fn shrink(program: &Program, input: Input) -> (Input, Failure) {
 }
 
 /// The order in which inputs count as smaller: null parameters, then magnitudes, then the rest.
-fn size(input: &Input) -> (usize, Int, usize, Int) {
+/// An access close to its object is easier to understand, and for sanitizers to see.
+fn size(input: &Input, distance: i128) -> (usize, Int, i128, usize, Int) {
     let draws = || input.draws.values().flatten();
     let runs = || input.contents.values().flatten();
     let magnitude = |value: &Int| value.clone().abs() * 2 + u8::from(*value < Int::ZERO);
@@ -47,7 +48,11 @@ fn size(input: &Input) -> (usize, Int, usize, Int) {
     let numbers = draws().count() + runs().map(|run| 2 + run.pattern.len()).sum::<usize>();
     let lengths = draws().map(|draw| draw.times.into()).chain(runs().map(|run| run.length.clone()));
     let cells = runs().flat_map(|run| &run.pattern).map(magnitude);
-    (input.nulls.len(), values.map(magnitude).sum(), numbers, lengths.chain(cells).sum())
+    (input.nulls.len(), values.map(magnitude).sum(), distance, numbers, lengths.chain(cells).sum())
+}
+
+fn distance(failure: &Failure) -> i128 {
+    (failure.offset - failure.size).max(-failure.offset - 1).max(0)
 }
 
 struct Shrinker<'a> {
@@ -69,14 +74,14 @@ impl Shrinker<'_> {
         change(&mut input);
         let prepared = repair::prepare(self.program, &mut input, &mut Random::new(0), &mut left);
         self.steps = self.steps.saturating_sub(200 + self.limit - left);
-        let Some(input) = prepared.filter(|input| size(input) < size(&self.input)) else {
-            return false;
-        };
+        let best = size(&self.input, distance(&self.failure));
+        let Some(input) = prepared.filter(|input| size(input, 0) < best) else { return false };
         let run = runs::observe(self.program, &input, self.limit, &mut |_, _| {});
         self.steps = self.steps.saturating_sub(run.steps);
         match run.outcome {
             // A bug must not turn into a mere gap in the contract.
-            Outcome::Fails(failure) if self.failure.no_chunks || !failure.no_chunks => {
+            Outcome::Fails(failure) if failure.no_chunks && !self.failure.no_chunks => false,
+            Outcome::Fails(failure) if size(&input, distance(&failure)) < best => {
                 (self.input, self.failure) = (input, failure);
                 self.limit = 2 * run.steps + 20_000;
                 true
@@ -173,6 +178,17 @@ impl Shrinker<'_> {
             (0..18).any(|bits| edit(&|run| run.length = Int::ONE << bits));
             edit(&|run| run.pattern.truncate(usize::try_from(&run.length).unwrap_or(usize::MAX)));
             edit(&|run| run.pattern.iter_mut().for_each(|cell| *cell = cell.signum()));
+            edit(&|run| run.pattern = vec![0xff.into()]);
+            let run = self.input.contents.get(&object).and_then(|runs| runs.get(index));
+            let pattern = run.map(|run| run.pattern.clone()).unwrap_or_default();
+            for (position, value) in pattern.into_iter().enumerate().take(16).rev() {
+                self.lower(value, |input, value| {
+                    let run = input.contents.get_mut(&object).and_then(|runs| runs.get_mut(index));
+                    if let Some(cell) = run.and_then(|run| run.pattern.get_mut(position)) {
+                        *cell = value;
+                    }
+                });
+            }
         }
     }
 }
