@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 use regex_lite::Regex;
+use std::collections::BTreeSet;
 
 /// The bound that stands for every size: products of two sizes then fit a `long long`.
 pub const ANY_SIZE: u64 = i32::MAX as u64;
@@ -69,14 +70,14 @@ pub fn harness(case: &str, bound: u64) -> Result<String> {
         names.push(name.to_owned());
     }
     for clause in &clauses {
-        body.push(establish(clause, case)?);
+        body.push(establish(clause, &clauses.join(";"))?);
     }
     body.push(format!("{}({})", &signature[1], names.join(", ")));
     Ok(format!("{head}\nint main(void)\n{{\n    {};\n    return 0;\n}}\n", body.join(";\n    ")))
 }
 
 /// C that makes one clause true, or returns.
-fn establish(clause: &str, case: &str) -> Result<String> {
+fn establish(clause: &str, contract: &str) -> Result<String> {
     let field = pattern(r"\w+->\w+");
     let matching = |text| pattern(text).captures(clause);
     let unchained = |fact: &str| {
@@ -85,10 +86,11 @@ fn establish(clause: &str, case: &str) -> Result<String> {
     Ok(if let Some(range) = matching(r"^\\valid(?:_read)?\((\S+) \+ \(0 \.\. (.*)\)\)$") {
         format!("ARRAY({}, {} + 1)", &range[1], field.replace_all(&range[2], "(long long)$0"))
     } else if let Some(one) = matching(r"^\\valid(?:_read)?\((\w+)\)$") {
-        // The fields that give a range's length are sizes too.
-        let lengths = pattern(&format!(r"\.\. ({}->\w+)", &one[1]));
-        let sizes: String =
-            lengths.captures_iter(case).map(|it| format!("; {} = SIZE(0)", &it[1])).collect();
+        // The integer fields that the contract mentions are sizes too.
+        let fields = pattern(&format!(r"({}->\w+)( \+ \(0)?", &one[1]));
+        let integers = fields.captures_iter(contract).filter(|it| it.get(2).is_none());
+        let sizes: BTreeSet<_> = integers.map(|it| format!("; {} = SIZE(0)", &it[1])).collect();
+        let sizes = String::from_iter(sizes);
         format!("BYTES({0}, sizeof *{0}){sizes}", &one[1])
     } else if let Some(string) = matching(r"^valid_(?:read_)?string\((\w+)\)$") {
         format!("{{ long long last = SIZE(0); ARRAY({0}, last + 1); {0}[last] = 0; }}", &string[1])

@@ -10,7 +10,7 @@ use std::process::Command;
 /// The largest size that a bounded check of the cases covers.
 const SMALL: u64 = 10;
 /// Memory safety only, as for ctgen.
-const ESBMC: &str = "esbmc --no-div-by-zero-check --no-align-check --no-pointer-relation-check --force-malloc-success";
+const ESBMC: &str = "esbmc -D__CPROVER_assume=__ESBMC_assume --no-div-by-zero-check --no-align-check --no-pointer-relation-check --force-malloc-success";
 const CBMC: &str = "cbmc --no-standard-checks --bounds-check --pointer-check";
 const EVA: &str = "frama-c -eva -eva-no-alloc-returns-null -eva-no-show-progress -no-warn-signed-overflow -warn-special-float none";
 
