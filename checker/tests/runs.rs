@@ -251,3 +251,39 @@ fn runs_are_limited() {
     assert_eq!(run.outcome, Outcome::TooLong);
     assert!(run.steps < 10_000_000);
 }
+
+#[test]
+fn sparse_memory_agrees_with_an_array_of_bytes() {
+    let mut state = 1_u64;
+    let mut below = |bound: usize| {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 33) as usize % bound
+    };
+    for _ in 0..300 {
+        let mut model = [0_u8; 32];
+        (3..29).for_each(|at| model[at] = [7, 8, 9][(at - 3) % 3]);
+        let mut body = String::new();
+        for _ in 0..12 {
+            let (to, from, length, value) = (below(24), below(24), below(9), below(1 << 30));
+            body += &match below(3) {
+                0 => {
+                    model[to..to + 4].copy_from_slice(&value.to_le_bytes()[..4]);
+                    format!("store(u32, p + {to}, {value}); ")
+                }
+                1 => {
+                    model[to..to + length].fill(value as u8);
+                    format!("fill(p + {to}, {value}, {length}); ")
+                }
+                _ => {
+                    model.copy_within(from..from + length, to);
+                    format!("copy(p + {to}, p + {from}, {length}); ")
+                }
+            };
+        }
+        let all = "load(u128, p) + 2 * pow2(127) * load(u128, p + 16)";
+        let text = format!("program f(p: obj) requires region(p, 32) {{ {body} {all} }}");
+        let expected = model.iter().rev().fold(Int::ZERO, |sum, byte| sum * 256 + *byte);
+        let run = observe(&text, "input object 0 at 3 length 26 = 7 8 9");
+        assert_eq!(run.value, Some(expected), "{body}");
+    }
+}
