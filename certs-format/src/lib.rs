@@ -10,6 +10,7 @@ pub mod program;
 pub mod reduction;
 mod source;
 pub mod statement;
+pub mod trace;
 pub mod values;
 
 pub use source::{SyntaxError, decode_source, program_names};

@@ -48,3 +48,20 @@ pub const RUN_SEGMENTS: usize = 2_000_000;
 pub const RUN_INTEGER_BITS: usize = 1024;
 /// Bits of an offset or a size in a run.
 pub const RUN_OFFSET_BITS: u32 = 120;
+
+/// Size of all the terms of one certificate, and of the work on them. A new term counts about 10.
+pub const TERM_WORK: usize = 16_000_000;
+/// Levels of nesting in a term, and writes in the history of one object.
+pub const TERM_DEPTH: usize = 40_000;
+/// Bits of a number in a term.
+pub const TERM_NUMBER_BITS: usize = 1024;
+/// Factors of a product.
+pub const TERM_DEGREE: usize = 16;
+/// Levels of brackets in a line of a trace.
+pub const TRACE_NESTING: usize = 200;
+/// Connectives and terms in an obligation that is generalised.
+pub const GENERALISED_SIZE: usize = 100_000;
+/// Words and signs in a trace.
+pub const TRACE_TOKENS: usize = 4_000_000;
+/// Clauses, with the literals and hints of their proofs, over all instances of one certificate.
+pub const CERTIFICATE_EFFORT: usize = 10_000_000;

@@ -33,6 +33,8 @@ pub struct Variable {
     /// Unique in the program: a later binder of `x` is `x'1`, `x'2` and so on. Never holds `#`.
     pub name: String,
     pub ty: Type,
+    /// The type that every value assigned to it is wrapped to.
+    pub machine: Option<Machine>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

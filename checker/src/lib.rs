@@ -3,10 +3,18 @@
 #![forbid(unsafe_code)]
 
 pub mod blast;
+mod check;
+mod explain;
 pub mod formula;
 pub mod lemmas;
 pub mod linear;
+pub mod proof;
 pub mod replay;
 pub mod runs;
 pub mod sat;
+pub mod terms;
 pub mod verdict;
+pub mod wlp;
+
+pub use check::{Checked, Rejection, Verdict, check, observe};
+pub use explain::explain;

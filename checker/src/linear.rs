@@ -99,6 +99,23 @@ impl Linear {
         coefficients.fold(first, |divisor, c| divisor.gcd(c).into())
     }
 
+    /// The greatest common divisor of `other`, the coefficients and the constant.
+    pub fn common_factor(&self, other: &Int) -> Int {
+        let numbers = self.terms.iter().map(|(_, c)| c).chain([&self.constant]);
+        numbers.filter(|c| !c.is_zero()).fold(other.clone(), |factor, c| factor.gcd(c).into())
+    }
+
+    /// `self / divisor`, rounded down, if the positive `divisor` divides every coefficient.
+    pub fn divided(&self, divisor: &Int) -> Option<Self> {
+        let exact = |(x, c): &(Var, Int)| (c % divisor).is_zero().then(|| (*x, c / divisor));
+        let terms = self.terms.iter().map(exact).collect::<Option<_>>()?;
+        Some(Self { terms, constant: (&self.constant).div_euclid(divisor) })
+    }
+
+    pub fn is_multiple_of(&self, divisor: &Int) -> bool {
+        self.common_factor(divisor) == *divisor
+    }
+
     /// The form with coprime coefficients that is `>= 0` at the same integer points.
     pub fn tightened(&self) -> Self {
         let divisor = self.divisor();

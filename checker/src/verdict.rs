@@ -21,7 +21,7 @@ pub struct Invariant {
 }
 
 /// An obligation, and how it was closed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Closed {
     pub number: usize,
     pub place: Place,

@@ -139,7 +139,7 @@ impl<'a> Expander<'a> {
             name = format!("{base}'{suffix}");
         }
         self.suffixes.insert(name.clone(), 0);
-        self.program.variables.push(Variable { name, ty: self.types.value(ty) });
+        self.program.variables.push(Variable { name, ty: self.types.value(ty), machine: None });
         self.program.variables.len() - 1
     }
 
@@ -314,7 +314,10 @@ impl<'a> Expander<'a> {
         };
         let variable = self.variable(name, ty);
         match node.kind {
-            Kind::Var(_, machine) => self.bind(name, Binding::Mutable(variable, ty, machine)),
+            Kind::Var(_, machine) => {
+                self.program.variables[variable].machine = machine;
+                self.bind(name, Binding::Mutable(variable, ty, machine));
+            }
             _ => self.bind(name, Binding::Constant(variable, ty)),
         }
         Ok(Expr::Let(variable, Box::new(value)))

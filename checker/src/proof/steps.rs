@@ -1,0 +1,89 @@
+//! The steps that give an obligation its hypotheses. Each gives only what holds where it stands.
+
+use super::{Broken, Proof};
+use crate::linear::{Linear, Var};
+use crate::terms::{Prop, Term};
+use crate::wlp::Path;
+use certs_format::trace::{Expression, Step};
+
+type Added = Result<Vec<Prop>, Broken>;
+
+impl Proof {
+    pub(super) fn step(&mut self, path: Path, step: &Step) -> Added {
+        match step {
+            Step::Slice(facts) => facts.iter().map(|fact| self.slice(path, *fact)).collect(),
+            Step::Invariant(id, index) => Ok(vec![self.invariant(path, *id, *index)?]),
+            Step::Define(atoms) => atoms.iter().map(|atom| self.define(atom)).collect(),
+            Step::Range(terms) => terms.iter().map(|term| self.range(term)).collect(),
+            Step::Instantiate(search, index) => Ok(vec![self.instantiate(search, index)?]),
+            Step::Congruence(a, b) => Ok(vec![self.congruence(a, b)?]),
+            Step::Product(p, q) => Ok(vec![self.product(p, q)?]),
+            Step::Combine(terms) => Ok(vec![self.combine(terms)?]),
+        }
+    }
+
+    fn term(&mut self, expression: &Expression) -> Result<Term, Broken> {
+        self.names.term(&mut self.run.terms, expression)
+    }
+
+    pub(super) fn atom(&mut self, expression: &Expression) -> Result<Var, Broken> {
+        let term = self.term(expression)?;
+        self.run.terms.as_variable(term).ok_or(Broken::NotAnAtom)
+    }
+
+    /// Slicing: any fact on the obligation's path may be kept.
+    fn slice(&self, path: Path, fact: usize) -> Result<Prop, Broken> {
+        Broken::OutOfScope(fact).unless(self.run.facts.is_on(fact, path))?;
+        Ok(self.run.facts.get(fact).prop)
+    }
+
+    /// An invariant holds wherever the run has come through the head of its loop.
+    fn invariant(&mut self, path: Path, id: usize, index: usize) -> Result<Prop, Broken> {
+        let summary = self.loops.get(&id).ok_or(Broken::NoSuchLoop(id))?;
+        let invariant = self.invariants.get(&id).and_then(|invariants| invariants.get(index));
+        let invariant = *invariant.ok_or(Broken::NoSuchInvariant(id, index))?;
+        let passed =
+            if self.run.facts.is_on(summary.head, path) { Prop::TRUE } else { summary.holds };
+        Ok(self.run.terms.implies(passed, invariant))
+    }
+
+    fn define(&mut self, atom: &Expression) -> Result<Prop, Broken> {
+        self.atom(atom).map(|x| self.run.terms.definition(x))
+    }
+
+    /// A term that the ranges of its atoms keep at 0 or above.
+    fn range(&mut self, expression: &Expression) -> Result<Prop, Broken> {
+        let (term, terms) = (self.term(expression)?, &mut self.run.terms);
+        Broken::MayBeNegative.unless(terms.range(term).is_non_negative())?;
+        Ok(terms.comparison(&terms.form(term).clone()))
+    }
+
+    fn instantiate(&mut self, search: &Expression, index: &Expression) -> Result<Prop, Broken> {
+        let (search, index) = (self.atom(search)?, self.term(index)?);
+        self.run.terms.instance(search, index).ok_or(Broken::NotASearch)
+    }
+
+    fn congruence(&mut self, a: &Expression, b: &Expression) -> Result<Prop, Broken> {
+        let (a, b) = (self.atom(a)?, self.atom(b)?);
+        self.run.terms.congruence(a, b).ok_or(Broken::NotCongruent)
+    }
+
+    fn product(&mut self, p: &Expression, q: &Expression) -> Result<Prop, Broken> {
+        let (p, q) = (self.term(p)?, self.term(q)?);
+        Ok(self.run.terms.product_sign(p, q))
+    }
+
+    /// Farkas: if a sum is always negative, one of its terms is.
+    fn combine(&mut self, expressions: &[Expression]) -> Result<Prop, Broken> {
+        let (mut sum, mut cases) = (Linear::default(), Vec::new());
+        for expression in expressions {
+            let (term, terms) = (self.term(expression)?, &mut self.run.terms);
+            let form = terms.form(term).clone();
+            sum = sum.plus(&form);
+            terms.spend(sum.terms().len() / 16);
+            cases.push(!terms.comparison(&form));
+        }
+        Broken::NotContradictory.unless(self.run.terms.range_of(&sum).is_negative())?;
+        Ok(self.run.terms.any(cases))
+    }
+}

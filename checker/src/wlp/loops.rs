@@ -1,0 +1,287 @@
+//! Loops: one arbitrary iteration stands for all, from a state that forgets what the loop changes.
+
+use super::{Path, Source, State, Walk};
+use crate::proof::Broken;
+use crate::terms::{Contents, Interval, Memory, Part, Patch, Prop, Substitution, Term, Value};
+use certs_format::Int;
+use certs_format::program::{Cell, Head, Loop, Type, VarId};
+use certs_format::trace::Change;
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+/// What the obligations of a loop's invariants are made from.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    /// Stands for "the invariants hold at the head", and is the fact `head`.
+    pub holds: Prop,
+    pub head: Path,
+    /// The conjuncts of the program's own `inv`.
+    pub declared: Vec<Prop>,
+    /// The symbol of a `for` loop's counter, and the first fact of its body.
+    pub counter: Option<(Term, Path)>,
+    /// Where the loop is entered, and what its symbols and memories are there.
+    pub entry: (Path, Substitution),
+    /// Likewise after an iteration, if one can end.
+    pub back: Option<(Path, Substitution)>,
+}
+
+/// What the head of a loop has in place of something that changes.
+enum Slot {
+    Variable(VarId, Value),
+    /// The variable's number is `base + step * symbol`.
+    Steps {
+        variable: VarId,
+        symbol: Term,
+        base: Term,
+        step: Int,
+    },
+    Cells(usize, [Memory; 2]),
+    Life(usize, Term),
+}
+
+impl Walk<'_> {
+    pub(super) fn repeat(&mut self, repeated: &Loop) -> Option<Value> {
+        let range = match &repeated.head {
+            Head::For { counter, lo, hi } => Some((*counter, self.number(lo)?, self.number(hi)?)),
+            Head::While(_) => None,
+        };
+        let (id, since, mut entered) = (repeated.id, self.run.terms.now(), self.run.state.clone());
+        let changes = self.changes.get(&id).copied().unwrap_or_default();
+        let slots = changes.iter().map(|change| self.forget(id, change));
+        let Some(mut slots) = slots.collect::<Option<Vec<_>>>() else {
+            return self.refuse(Broken::NoSuchChange(id));
+        };
+        if let Some((counter, lo, _)) = range {
+            Rc::make_mut(&mut entered.variables).insert(counter, Value::of(lo));
+            slots.push(self.forget_variable(id, counter));
+        }
+        let holds = self.run.arbitrary_truth(&format!("#loop{id}"));
+        self.run.assume(holds, Source::Other)?;
+        let head = self.run.state.clone();
+        let declared =
+            repeated.invariants.iter().map(|inv| self.truth(inv)).collect::<Option<_>>()?;
+
+        let body = self.run.facts.next();
+        self.open_loops += 1;
+        let (after, back) = self.iterate(repeated, range);
+        self.open_loops -= 1;
+
+        let entry = self.bind(since, &slots, &entered);
+        let counter = range.map(|(counter, ..)| counter);
+        let back = back.map(|back| {
+            self.confirm(&head, &back, changes, counter).and(self.bind(since, &slots, &back))
+        });
+        let (Some(entry), None | Some(Some(_))) = (entry, &back) else {
+            return self.refuse(Broken::UndeclaredChange(id));
+        };
+        let counter =
+            counter.and_then(|x| head.variables.get(&x)).map(|value| (value.number, body));
+        let summary =
+            Summary { holds, head: head.path, declared, counter, entry, back: back.flatten() };
+        self.loops.insert(id, summary);
+        self.run.state = after?;
+        Some(Value::default())
+    }
+
+    /// From the head: the state in which the loop ends, and the one after another iteration.
+    fn iterate(
+        &mut self,
+        repeated: &Loop,
+        range: Option<(VarId, Term, Term)>,
+    ) -> (Option<State>, Option<State>) {
+        let (mut started, mut finished) = (Prop::TRUE, Prop::TRUE);
+        let goes_on = match (&repeated.head, range) {
+            (Head::While(test), _) => self.truth(test),
+            (Head::For { .. }, range) => range.map(|(counter, lo, hi)| {
+                let (x, terms) = (self.variable(counter).number, &mut self.run.terms);
+                let past = terms.shift(hi, 1);
+                let ends = [terms.at_most(x, lo), terms.at_most(x, past)];
+                (started, finished) = (terms.at_most(lo, x), terms.any(ends));
+                terms.at_most(x, hi)
+            }),
+        };
+        let Some(goes_on) = goes_on else { return (None, None) };
+        let tested = self.run.state.clone();
+        let back = self.body(repeated, [goes_on, started]).map(|()| self.run.state.clone());
+        self.run.state = tested;
+        let ends = [!goes_on, started, finished]
+            .iter()
+            .try_for_each(|fact| self.run.assume(*fact, Source::Other));
+        if let Some((counter, ..)) = range {
+            self.run.variables_mut().remove(&counter);
+        }
+        (ends.map(|()| self.run.state.clone()), back)
+    }
+
+    fn body(&mut self, repeated: &Loop, guards: [Prop; 2]) -> Option<()> {
+        guards.iter().try_for_each(|guard| self.run.assume(*guard, Source::Guard))?;
+        self.eval(&repeated.body)?;
+        if let Head::For { counter, .. } = repeated.head {
+            let value = self.variable(counter).number;
+            let next = self.run.terms.shift(value, 1);
+            self.run.variables_mut().insert(counter, Value::of(next));
+        }
+        Some(())
+    }
+
+    fn forget_variable(&mut self, id: usize, x: VarId) -> Slot {
+        let variable = &self.program.variables[x];
+        let cell = match variable.ty {
+            Type::Location => Cell::Location,
+            Type::Bool => Cell::Bool,
+            Type::Int | Type::Unit => variable.machine.map_or(Cell::Int, Cell::Machine),
+        };
+        let value = self.run.arbitrary(&format!("{}#{id}", variable.name), cell);
+        self.run.variables_mut().insert(x, value);
+        Slot::Variable(x, value)
+    }
+
+    /// `None` if there is no such variable or object.
+    fn forget(&mut self, id: usize, change: &Change) -> Option<Slot> {
+        match change {
+            Change::Variable(name) => {
+                let x = self
+                    .names
+                    .get(name.as_str())
+                    .filter(|x| self.run.state.variables.contains_key(x));
+                x.copied().map(|x| self.forget_variable(id, x))
+            }
+            Change::Steps(name, step) => {
+                let variable = *self.names.get(name.as_str()).filter(|_| *step > Int::ZERO)?;
+                let before = *self.run.state.variables.get(&variable)?;
+                let symbol = self.run.arbitrary(&format!("{name}#{id}"), Cell::Int).number;
+                let base = if step.is_one() { Term::ZERO } else { before.number };
+                let moved = self.run.terms.scale(symbol, step);
+                let number = self.run.terms.add(base, moved);
+                self.run.variables_mut().insert(variable, Value { number, ..before });
+                Some(Slot::Steps { variable, symbol, base, step: step.clone() })
+            }
+            Change::Cells(key, range) => {
+                let (object, terms) = (self.run.state.objects.get(key)?, &mut self.run.terms);
+                let source = terms.memory(&object.name, Contents::Unknown);
+                let contents = range.as_ref().map_or(source, |(lo, hi)| {
+                    let (under, start, end) =
+                        (object.contents, terms.number(lo.clone()), terms.number(hi + 1));
+                    let patch =
+                        Patch { under, start, end, source, shift: Term::ZERO, window: None };
+                    terms.memory(&object.name, Contents::Patch(patch))
+                });
+                self.run.objects_mut().get_mut(key)?.contents = contents;
+                Some(Slot::Cells(*key, [source, contents]))
+            }
+            Change::Life(key) => {
+                let symbol = self.run.arbitrary(&format!("#released{key}#{id}"), Cell::Bool).number;
+                let released = self.run.terms.truth(symbol);
+                self.run.objects_mut().get_mut(key)?.released = released;
+                Some(Slot::Life(*key, symbol))
+            }
+        }
+    }
+
+    /// What the head's symbols and memories must be for the head to be `state`.
+    fn bind(
+        &mut self,
+        since: usize,
+        slots: &[Slot],
+        state: &State,
+    ) -> Option<(Path, Substitution)> {
+        let (mut values, terms) = (Substitution::since(since), &mut self.run.terms);
+        for slot in slots {
+            match slot {
+                Slot::Variable(x, symbols) => {
+                    let value = state.variables.get(x)?;
+                    for part in Part::ALL {
+                        values.set_symbol(terms, symbols.part(part), value.part(part));
+                    }
+                }
+                Slot::Steps { variable, symbol, base, step } => {
+                    let moved =
+                        terms.form(state.variables.get(variable)?.number).minus(terms.form(*base));
+                    let steps =
+                        terms.term(moved.divided(step).filter(|_| moved.is_multiple_of(step))?);
+                    values.set_symbol(terms, *symbol, steps);
+                }
+                Slot::Cells(key, memories) => {
+                    let contents = state.objects.get(key)?.contents;
+                    memories.iter().for_each(|memory| values.set_memory(*memory, contents));
+                }
+                Slot::Life(key, symbol) => {
+                    let released = terms.indicator(state.objects.get(key)?.released);
+                    values.set_symbol(terms, *symbol, released);
+                }
+            }
+        }
+        Some((state.path, values))
+    }
+
+    /// `None` if an iteration changes something that `changes` does not list.
+    fn confirm(
+        &mut self,
+        head: &State,
+        back: &State,
+        changes: &[Change],
+        counter: Option<VarId>,
+    ) -> Option<()> {
+        self.run.terms.spend(head.variables.len() + head.objects.len()).then_some(())?;
+        let (mut variables, mut lives) = (HashMap::new(), HashSet::new());
+        let mut ranges: HashMap<usize, Vec<Interval>> = HashMap::new();
+        for change in changes {
+            match change {
+                // A variable that is listed twice would be forgotten in two ways.
+                Change::Variable(name) | Change::Steps(name, _) => {
+                    variables
+                        .insert(*self.names.get(name.as_str())?, change)
+                        .is_none()
+                        .then_some(())?;
+                }
+                Change::Cells(key, range) => {
+                    let range =
+                        range.clone().map_or(Interval::default(), |(lo, hi)| Interval::new(lo, hi));
+                    ranges.entry(*key).or_default().push(range);
+                }
+                Change::Life(key) => drop(lives.insert(*key)),
+            }
+        }
+        for (x, before) in head.variables.iter().filter(|(x, _)| Some(**x) != counter) {
+            let after = back.variables.get(x)?;
+            let kept = match variables.get(x) {
+                Some(Change::Steps(..)) => Value { number: before.number, ..*after } == *before,
+                listed => listed.is_some() || after == before,
+            };
+            kept.then_some(())?;
+        }
+        for (key, before) in head.objects.iter() {
+            let after = back.objects.get(key).filter(|after| after.frozen == before.frozen)?;
+            (after.released == before.released || lives.contains(key)).then_some(())?;
+            self.writes_within(
+                before.contents,
+                after.contents,
+                ranges.get(key).map_or(&[], Vec::as_slice),
+            )?;
+        }
+        Some(())
+    }
+
+    /// `None` unless `after` is `before` with writes that each stay in one of `ranges`.
+    fn writes_within(&mut self, before: Memory, after: Memory, ranges: &[Interval]) -> Option<()> {
+        let (mut pending, mut seen) = (vec![after], HashSet::from([before]));
+        while let Some(memory) = pending.pop().filter(|_| !ranges.contains(&Interval::default())) {
+            self.run.terms.spend(1 + ranges.len()).then_some(())?;
+            match self.run.terms.contents(memory) {
+                _ if !seen.insert(memory) => {}
+                Contents::Merge(_, a, b) => pending.extend([a, b]),
+                Contents::Patch(patch) => {
+                    let extent = self.run.terms.extent(patch);
+                    pending.push(
+                        ranges
+                            .iter()
+                            .any(|range| extent.is_within(range))
+                            .then_some(patch.under)?,
+                    );
+                }
+                _ => return None,
+            }
+        }
+        Some(())
+    }
+}
