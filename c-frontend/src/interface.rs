@@ -52,6 +52,8 @@ pub enum GhostKind {
     StringLength { of: String },
     /// The target of the pointer stored `offset` bytes into the core parameter `holder`.
     Pointee { holder: String, offset: i64, element_size: u64 },
+    /// The size or offset of a chunk of the core parameter `of`, where it depends on memory.
+    Extent { of: String },
     /// A mutable global or static variable, whose contents are arbitrary at entry.
     Global { name: String, size: u64, is_local: bool },
 }

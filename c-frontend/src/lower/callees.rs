@@ -1,0 +1,148 @@
+//! Calls of functions that have a contract but no body.
+
+use super::calls::Call;
+use super::code::{Code, Step};
+use super::contracts::Part;
+use super::effects::{Effect, Target};
+use super::value::Value;
+use super::{Lowerer, Result};
+use crate::contract::clauses::{Clause, ClauseKind, Dialect};
+use crate::contract::term::Term;
+use crate::source::lexer::split_outside;
+
+/// What a callee's contract says, as code at the call.
+#[derive(Default)]
+struct Terms {
+    goals: Vec<Code>,
+    /// The addresses that `assigns` names, worked out before anything changes.
+    addresses: Vec<Step>,
+    writes: Vec<Step>,
+    has_assigns: bool,
+    /// Whether it may change or free more than `writes` says.
+    exceeds_assigns: bool,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn call_by_contract(&mut self, call: &Call) -> Result<Value> {
+        let (values, mut steps) = self.arguments(call)?;
+        let mut arguments = Vec::new();
+        for value in values {
+            let name = self.names.fresh("argument");
+            let code =
+                if value.ty.is_float() { value.code.clone().discarded() } else { value.plain() };
+            steps.push(Step::constant(&name, code));
+            let argument = Value { origin: value.origin, ..Value::named(value.ty, &name) };
+            steps.push(Step::Do(self.discard(argument.clone())?));
+            arguments.push(argument);
+        }
+        let (mut terms, mark) = (Terms::default(), self.effects.mark());
+        self.inputs.fresh.clear();
+        self.contract(call.name, &arguments, |this, part| this.add_part(part, &mut terms))?;
+        steps.extend(terms.goals.iter().map(|goal| Step::Do(self.emit("assert", &[goal]))));
+        if terms.has_assigns && !terms.exceeds_assigns {
+            steps.extend([terms.addresses, terms.writes.clone()].concat());
+        } else {
+            terms.writes = self.change_reachable(&arguments);
+            steps.extend(terms.writes.clone());
+        }
+        self.effects.push(Effect::Read(Target::ANYWHERE));
+        if !terms.writes.is_empty() {
+            self.effects.push(Effect::Write(Target::ANYWHERE));
+        }
+        self.effects.close_call(mark);
+        self.assume_that(format!(
+            "`{}` has no body here: it makes no memory error if its precondition holds, changes \
+             only what its contract and `const` allow, and keeps no pointer after it returns",
+            call.name
+        ));
+        let ty = call.returns();
+        if !ty.is_record() {
+            return Ok(self.arbitrary("guess", &ty)?.after(steps));
+        }
+        let result = self.object("result", &ty, &mut steps)?;
+        let (result, size) = (self.load(result)?, self.size(&ty)?);
+        steps.push(Step::Do(self.emit("havoc", &[&result.code, &size.code])));
+        Ok(result.after(steps))
+    }
+
+    fn add_part(&mut self, part: Part, terms: &mut Terms) -> Result<()> {
+        let (condition, goal) = match part {
+            Part::Declared(claim) => {
+                let (claim, condition) = claim?;
+                (condition, self.claim_holds(claim)?)
+            }
+            Part::Clause(clause) => match clause.kind {
+                ClauseKind::Requires => {
+                    let term = self.parse_term(&clause.tokens, clause.dialect, false)?;
+                    (self.clause_condition(clause)?, self.formula(&term, clause.dialect)?.code)
+                }
+                ClauseKind::Unreadable(why) => {
+                    return Err(self.unsupported(format!("a callee's clause, as {why}")));
+                }
+                ClauseKind::Assigns | ClauseKind::Frees => {
+                    terms.has_assigns = true;
+                    terms.exceeds_assigns |=
+                        clause.kind == ClauseKind::Frees || self.add_writes(clause, terms).is_err();
+                    return Ok(());
+                }
+            },
+        };
+        terms.goals.push(condition.map_or(goal.clone(), |condition| condition.code.implies(&goal)));
+        Ok(())
+    }
+
+    fn add_writes(&mut self, clause: &Clause, terms: &mut Terms) -> Result<()> {
+        let targets = clause.tokens.split(|token| token.is("\\from")).next().unwrap_or_default();
+        for tokens in split_outside(targets, ",") {
+            let (start, bytes) = match self.parse_term(tokens, clause.dialect, false)? {
+                Term::Name(name) if name == "\\nothing" || name == "\\result" => continue,
+                Term::Call(name, arguments) if name.starts_with("__CPROVER_object_") => {
+                    let pointer =
+                        arguments.first().ok_or_else(|| self.unsupported("this target"))?;
+                    let start = self.term_pointer(pointer, Dialect::Cbmc)?;
+                    (
+                        start,
+                        arguments
+                            .get(1)
+                            .map(|size| self.term_value(size, Dialect::Cbmc))
+                            .transpose()?,
+                    )
+                }
+                target => {
+                    let span =
+                        self.span(&Term::Unary("&".to_owned(), Box::new(target)), clause.dialect)?;
+                    (span.start, Some(span.bytes))
+                }
+            };
+            let start = self.shared(start, &mut terms.addresses).code;
+            terms.writes.push(Step::Do(match bytes.filter(|bytes| bytes.ty.is_integer()) {
+                Some(bytes) => {
+                    let bytes = self.shared(bytes, &mut terms.addresses).plain();
+                    self.emit("overwrite", &[&start, &bytes])
+                }
+                None => self.emit("clobber", &[&start]),
+            }));
+        }
+        Ok(())
+    }
+
+    /// Changes, and may free, all that the arguments and the globals lead to.
+    fn change_reachable(&mut self, arguments: &[Value]) -> Vec<Step> {
+        let mut steps = vec![Step::Do(self.change_globals())];
+        for argument in arguments {
+            let target = argument.ty.pointee();
+            if self.holds_pointers(target.unwrap_or(&argument.ty)) {
+                return ["clobber_all", "endanger_all"]
+                    .map(|name| Step::Do(self.emit(name, &[])))
+                    .into();
+            }
+            if target.is_some_and(|target| !target.innermost().is_const) {
+                steps.extend(
+                    ["clobber", "endanger"]
+                        .map(|name| Step::Do(self.emit(name, &[&argument.code]))),
+                );
+            }
+        }
+        steps
+    }
+}

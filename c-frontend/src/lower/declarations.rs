@@ -1,0 +1,260 @@
+//! Declarations in blocks, and the variables and objects that they create.
+
+use lang_c::ast::*;
+use lang_c::span::Node;
+
+use super::code::{Code, Step};
+use super::declarators::declared_name;
+use super::effects::Effect;
+use super::lvalues::{Lvalue, Storage};
+use super::scopes::Binding;
+use super::types::{Kind, Type};
+use super::value::Value;
+use super::{Lowerer, Result};
+
+fn has_storage(declaration: &Declaration, wanted: StorageClassSpecifier) -> bool {
+    declaration.specifiers.iter().any(|specifier| {
+        matches!(&specifier.node, DeclarationSpecifier::StorageClass(class) if class.node == wanted)
+    })
+}
+
+/// The struct or union of a declaration such as `struct tag;`, which hides any outer one.
+fn forward_declared(declaration: &Declaration) -> Option<&StructType> {
+    match (declaration.specifiers.as_slice(), declaration.declarators.is_empty()) {
+        ([Node { node: DeclarationSpecifier::TypeSpecifier(only), .. }], true) => {
+            match &only.node {
+                TypeSpecifier::Struct(record) => Some(&record.node),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
+}
+
+impl Lowerer<'_> {
+    /// The steps of a declaration. If a jump may skip it, its variables are created in `hoisted`.
+    pub(super) fn declaration(
+        &mut self,
+        declaration: &Node<Declaration>,
+        mut hoisted: Option<&mut Vec<Step>>,
+    ) -> Result<Vec<Step>> {
+        let Node { node: declaration, span } = declaration;
+        if let Some(record) = forward_declared(declaration) {
+            self.declare_tag(record);
+        }
+        let base = self.located(*span, |this| this.specified_type(&declaration.specifiers))?;
+        let mut steps = Vec::new();
+        for Node { node: InitDeclarator { declarator, initializer }, .. } in
+            &declaration.declarators
+        {
+            self.located(declarator.span, |this| {
+                let name = declared_name(&declarator.node).unwrap_or_default();
+                let (ty, lengths) =
+                    this.with_lengths(|this| this.declared_type(base.clone(), declarator))?;
+                if hoisted.is_some() && !lengths.is_empty() {
+                    return Err(
+                        this.unsupported("a variable-length array between a jump and a label")
+                    );
+                }
+                steps.extend(lengths);
+                let has = |class| has_storage(declaration, class);
+                if has(StorageClassSpecifier::Typedef) {
+                    let index = |offset| this.frame.map.token_index(offset);
+                    let tokens = index(span.start)..index(span.end);
+                    let ty =
+                        this.with_typedef_attributes(ty, tokens, declaration.declarators.len())?;
+                    this.bind(name, Binding::Typedef(ty));
+                } else if has(StorageClassSpecifier::Extern) || matches!(ty.kind, Kind::Function(_))
+                {
+                    this.bind(name, Binding::External(ty));
+                } else if has(StorageClassSpecifier::Static) {
+                    this.static_local(name, ty, initializer.as_ref(), declarator.span.start)?;
+                } else {
+                    steps.extend(this.local(
+                        name,
+                        ty,
+                        initializer.as_ref(),
+                        hoisted.as_deref_mut(),
+                    )?);
+                }
+                Ok(())
+            })?;
+        }
+        Ok(steps)
+    }
+
+    /// Works out a type, and the steps that bind the lengths of its variable-length arrays.
+    pub(super) fn with_lengths(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<Type>,
+    ) -> Result<(Type, Vec<Step>)> {
+        let outer = self.frame.lengths.replace(Vec::new());
+        let ty = work(self);
+        let lengths = std::mem::replace(&mut self.frame.lengths, outer);
+        Ok((ty?, lengths.unwrap_or_default()))
+    }
+
+    fn is_variable(&self, name: &str, ty: &Type) -> bool {
+        ty.is_scalar() && self.frame.address_taken.is_none_or(|taken| !taken.contains(name))
+    }
+
+    fn local(
+        &mut self,
+        name: &str,
+        ty: Type,
+        initialiser: Option<&Node<Initializer>>,
+        hoisted: Option<&mut Vec<Step>>,
+    ) -> Result<Vec<Step>> {
+        if ty.is_void() {
+            return Err(self.invalid(format!("`{name}` cannot have the type `void`")));
+        }
+        // The name is in scope in its own initialiser, even while the length is being counted.
+        self.bind(name, Binding::Variable(Lvalue::object(ty.clone(), name)));
+        let ty = self.completed(ty, initialiser)?;
+        let mut creation = Vec::new();
+        let local = if self.is_variable(name, &ty) {
+            let garbage = self.arbitrary("any", &ty)?.plain();
+            self.variable(name, &ty, garbage, &mut creation)
+        } else {
+            self.object(name, &ty, &mut creation)?
+        };
+        self.bind(name, Binding::Variable(local.clone()));
+        let mark = self.effects.mark();
+        let steps = match (initialiser, &local.storage, creation.as_mut_slice()) {
+            (None, ..) => Vec::new(),
+            (
+                Some(Node { node: Initializer::Expression(value), .. }),
+                Storage::Variable(core),
+                [Step::Bind(_, first)],
+            ) if hoisted.is_none() => {
+                let value = self.value(value).and_then(|value| self.convert(value, &ty))?;
+                let reads_itself = self.effects.mentions_since(mark, core);
+                let assignment = self.store(&local, &value)?;
+                if !reads_itself {
+                    *first = value.plain();
+                }
+                Vec::from_iter(reads_itself.then_some(Step::Do(assignment)))
+            }
+            (Some(initialiser), ..) => self.initialise(&local, initialiser, hoisted.is_none())?,
+        };
+        Ok(match hoisted {
+            Some(outside) => {
+                outside.append(&mut creation);
+                steps
+            }
+            None => [creation, steps].concat(),
+        })
+    }
+
+    /// Creates a parameter with the value of its argument.
+    pub(super) fn parameter(
+        &mut self,
+        name: &str,
+        ty: &Type,
+        value: Value,
+        steps: &mut Vec<Step>,
+    ) -> Result<()> {
+        let value = self.convert(value, ty)?;
+        let local = if self.is_variable(name, ty) {
+            let local = self.variable(name, ty, value.plain(), steps);
+            if let Storage::Variable(core) = &local.storage {
+                self.effects.push(Effect::Point(core.clone(), value.origin));
+            }
+            local
+        } else {
+            let local = self.object(name, ty, steps)?;
+            steps.push(Step::Do(self.store(&local, &value)?));
+            local
+        };
+        self.bind(name, Binding::Variable(local));
+        Ok(())
+    }
+
+    /// A first value for a variable that is assigned before it is read.
+    pub(super) fn placeholder(&self, ty: &Type) -> Code {
+        if ty.is_pointer() { Value::null(ty.clone()).code } else { Code::number(0) }
+    }
+
+    pub(super) fn variable(
+        &mut self,
+        wish: &str,
+        ty: &Type,
+        first: Code,
+        steps: &mut Vec<Step>,
+    ) -> Lvalue {
+        // An entry's parameter is rebound under its own name.
+        let rebinds =
+            self.active_calls.len() == 1 && first.text() == wish && self.inputs.is_parameter(wish);
+        let name = if rebinds && self.frame.jumps.return_to.is_none() {
+            wish.to_owned()
+        } else {
+            self.names.fresh(wish)
+        };
+        self.effects.push(Effect::Declare(name.clone()));
+        steps.push(match ty.machine() {
+            _ if ty.is_float() => Step::Do(first),
+            Some(machine) => Step::Bind(format!("var {name}: {machine}"), first),
+            None => Step::Bind(format!("var {name}"), first),
+        });
+        Lvalue { ty: ty.clone(), storage: Storage::Variable(name) }
+    }
+
+    /// The label of the block that releases the objects of the scope at `depth`.
+    pub(super) fn scope_label(&mut self, depth: usize) -> String {
+        let label = match self.frame.scopes.get_mut(depth) {
+            Some(scope) => scope.label.get_or_insert_with(|| self.names.fresh("scope")).clone(),
+            None => self.globals_label(),
+        };
+        self.used_labels.insert(label.clone());
+        label
+    }
+
+    /// An object that lives until the current scope ends.
+    pub(super) fn object(
+        &mut self,
+        wish: &str,
+        ty: &Type,
+        steps: &mut Vec<Step>,
+    ) -> Result<Lvalue> {
+        if self.is_pure() {
+            return Err(self.unsupported("an object in a contract"));
+        }
+        let mut size = self.size(ty)?;
+        if size.constant.is_none() {
+            self.effects.push(Effect::Fail);
+            steps.extend(self.length_checks(ty));
+            size.code = self.emit("stack_size", &[&size.code]);
+        }
+        let label = self.scope_label(self.frame.scopes.len().saturating_sub(1));
+        let name = self.names.fresh(wish);
+        self.effects.push(Effect::Declare(name.clone()));
+        self.effects.add_object(&name);
+        steps.push(Step::constant(&name, self.emit("new", &[&Code::name(label), &size.code])));
+        Ok(Lvalue::object(ty.clone(), &name))
+    }
+
+    /// Two negative lengths have a positive product, so inner ones are checked apart.
+    fn length_checks(&self, ty: &Type) -> Vec<Step> {
+        let mut checks = Vec::new();
+        let mut rest = ty;
+        while let Kind::Array(element, _) = &rest.kind {
+            if let Kind::Array(_, super::types::Length::Variable(length)) = &element.kind {
+                checks.push(Step::Do(self.emit("stack_size", &[length])));
+            }
+            rest = element;
+        }
+        checks
+    }
+
+    pub(super) fn compound_literal(&mut self, literal: &CompoundLiteral) -> Result<Lvalue> {
+        let list =
+            Node::new(Initializer::List(literal.initializer_list.clone()), literal.type_name.span);
+        let ty = self.named_type(&literal.type_name.node)?;
+        let ty = self.completed(ty, Some(&list))?;
+        self.check_literal_storage(&ty)?;
+        let mut steps = Vec::new();
+        let object = self.object("literal", &ty, &mut steps)?;
+        steps.extend(self.initialise(&object, &list, true)?);
+        Ok(Lvalue::at(ty, self.address(object)?.after(steps)))
+    }
+}

@@ -1,0 +1,274 @@
+//! Finds where the order of evaluation matters although C leaves it open.
+//!
+//! Lowering logs what each expression reads and writes. Operands that C does not order are
+//! evaluated from left to right, which is sound only if no other order could differ.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use super::code::{Code, Step};
+use super::value::{Origin, Value};
+use super::{Lowerer, Mode, Result};
+
+/// How many copies of a pointer are followed back to its source.
+const MAX_COPIES: usize = 16;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Target {
+    Variable(String),
+    /// Memory reached from a root, and which bytes from it, as far as these are known.
+    Memory(Option<String>, Option<(i64, i64)>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Effect {
+    Read(Target),
+    Write(Target),
+    /// A write that is over before the enclosing call returns.
+    CalleeWrite(Target),
+    /// A variable, object or label comes into being.
+    Declare(String),
+    /// A pointer variable gets a value.
+    Point(String, Option<Origin>),
+    Jump(String),
+    /// May be a memory error.
+    Fail,
+    /// May end the run, or never finish.
+    Stop,
+}
+
+#[derive(Default)]
+pub struct Log {
+    effects: Vec<Effect>,
+    /// The roots that name an object, rather than a pointer to one.
+    objects: HashSet<String>,
+}
+
+/// What a stretch of the log does to things that exist outside it.
+#[derive(Default)]
+struct Summary {
+    reads: BTreeSet<Target>,
+    writes: BTreeSet<Target>,
+    /// The writes that no call encloses.
+    open_writes: BTreeSet<Target>,
+    jumps: bool,
+    fails: bool,
+    stops: bool,
+}
+
+/// The variables that a stretch of the log declares and changes.
+#[derive(Default)]
+struct Locals<'l> {
+    declared: HashSet<&'l str>,
+    written: HashSet<&'l str>,
+    sources: HashMap<&'l str, Vec<Option<&'l Origin>>>,
+}
+
+impl Target {
+    pub fn at(pointer: &Value, size: Option<u64>) -> Self {
+        let origin = pointer.origin.as_ref();
+        Self::Memory(origin.map(|o| o.root.clone()), origin.and_then(|o| o.extent(size)))
+    }
+
+    pub const ANYWHERE: Self = Self::Memory(None, None);
+}
+
+impl<'l> Locals<'l> {
+    fn of(effects: &'l [Effect]) -> Self {
+        let mut locals = Self::default();
+        for effect in effects {
+            match effect {
+                Effect::Declare(name) => drop(locals.declared.insert(name)),
+                Effect::Write(Target::Variable(name)) => drop(locals.written.insert(name)),
+                Effect::Point(name, to) => {
+                    locals.sources.entry(name).or_default().push(to.as_ref())
+                }
+                _ => {}
+            }
+        }
+        locals
+    }
+
+    /// The target in terms of what exists before the stretch, or `None` if it is local to it.
+    fn outside(&self, target: &Target, objects: &HashSet<String>) -> Option<Target> {
+        let (mut root, mut bytes) = match target {
+            Target::Variable(name) if self.declared.contains(name.as_str()) => return None,
+            Target::Memory(Some(root), bytes) => (root.as_str(), *bytes),
+            _ => return Some(target.clone()),
+        };
+        for _ in 0..MAX_COPIES {
+            bytes = bytes.filter(|_| !self.written.contains(root));
+            let sources = self.sources.get(root).into_iter().flatten();
+            let others: Vec<_> = sources.filter(|s| s.is_none_or(|s| s.root != root)).collect();
+            match (self.declared.contains(root), others.as_slice()) {
+                (true, _) if objects.contains(root) => return None,
+                (false, []) => return Some(Target::Memory(Some(root.to_owned()), bytes)),
+                (true, [Some(source)]) => {
+                    let moved = |((low, high), by): ((i64, i64), i64)| {
+                        Some((low.checked_add(by)?, high.checked_add(by)?))
+                    };
+                    bytes = bytes.zip(source.offset).and_then(moved).or(source.window);
+                    root = &source.root;
+                }
+                _ => break,
+            }
+        }
+        Some(Target::ANYWHERE)
+    }
+}
+
+impl Log {
+    pub fn mark(&self) -> usize {
+        self.effects.len()
+    }
+
+    pub fn push(&mut self, effect: Effect) {
+        self.effects.push(effect);
+    }
+
+    pub fn add_object(&mut self, name: &str) {
+        self.objects.insert(name.to_owned());
+    }
+
+    pub fn forget_since(&mut self, mark: usize) {
+        self.effects.truncate(mark);
+    }
+
+    fn since(&self, mark: usize) -> &[Effect] {
+        self.effects.get(mark..).unwrap_or_default()
+    }
+
+    /// Whether anything but reading has happened.
+    pub fn changes_since(&self, mark: usize) -> bool {
+        self.since(mark).iter().any(|effect| !matches!(effect, Effect::Read(_) | Effect::Fail))
+    }
+
+    pub fn mentions_since(&self, mark: usize, variable: &str) -> bool {
+        self.since(mark).iter().any(|effect| {
+            matches!(effect, Effect::Read(Target::Variable(name)) | Effect::Write(Target::Variable(name))
+                if name == variable)
+        })
+    }
+
+    fn summary(&self, from: usize, to: usize) -> Summary {
+        let effects = self.effects.get(from..to).unwrap_or_default();
+        let (locals, mut summary) = (Locals::of(effects), Summary::default());
+        for effect in effects {
+            match effect {
+                Effect::Read(target) | Effect::Write(target) | Effect::CalleeWrite(target) => {
+                    summary.fails |= matches!(target, Target::Memory(..));
+                    let outside = locals.outside(target, &self.objects);
+                    if matches!(effect, Effect::Write(_)) {
+                        summary.open_writes.extend(outside.clone());
+                    }
+                    let is_read = matches!(effect, Effect::Read(_));
+                    if is_read { &mut summary.reads } else { &mut summary.writes }.extend(outside);
+                }
+                Effect::Jump(label) => summary.jumps |= !locals.declared.contains(label.as_str()),
+                Effect::Fail => summary.fails = true,
+                Effect::Stop => summary.stops = true,
+                Effect::Declare(_) | Effect::Point(..) => {}
+            }
+        }
+        summary
+    }
+
+    /// Replaces the effects of a callee by their summary.
+    pub fn close_call(&mut self, mark: usize) {
+        let summary = self.summary(mark, self.mark());
+        self.forget_since(mark);
+        self.effects.extend(summary.reads.into_iter().map(Effect::Read));
+        self.effects.extend(summary.writes.into_iter().map(Effect::CalleeWrite));
+        self.effects.extend(summary.fails.then_some(Effect::Fail));
+        self.effects.extend(summary.stops.then_some(Effect::Stop));
+    }
+}
+
+/// Pairs of roots that must lie in different objects.
+type Apart = BTreeSet<(String, String)>;
+
+impl Lowerer<'_> {
+    fn order_matters(&self) -> crate::Failure {
+        self.unsupported("operands whose effects conflict, in an order that C leaves open")
+    }
+
+    fn separate(
+        &self,
+        writes: &BTreeSet<Target>,
+        others: &BTreeSet<Target>,
+        apart: &mut Apart,
+    ) -> Result<()> {
+        for (write, other) in writes.iter().flat_map(|w| others.iter().map(move |o| (w, o))) {
+            match (write, other) {
+                (Target::Variable(_), _) | (_, Target::Variable(_)) if write != other => {}
+                (Target::Memory(Some(p), _), Target::Memory(Some(q), _)) if p != q => {
+                    if !self.effects.objects.contains(p) || !self.effects.objects.contains(q) {
+                        apart.insert((p.min(q).clone(), p.max(q).clone()));
+                    }
+                }
+                (Target::Memory(Some(_), Some(a)), Target::Memory(Some(_), Some(b)))
+                    if a.1 <= b.0 || b.1 <= a.0 => {}
+                _ => return Err(self.order_matters()),
+            }
+        }
+        Ok(())
+    }
+
+    fn checks(&self, apart: Apart) -> Vec<Step> {
+        let check = |(p, q): (String, String)| {
+            let differ = Code::call("same", &[&Code::name(p), &Code::name(q)], "").not();
+            Step::Do(self.emit("defined_if", &[&differ]))
+        };
+        apart.into_iter().map(check).collect()
+    }
+
+    /// What must run before the operands, so that their order is of no account.
+    /// Each comes with the mark at which its effects start; the last one's run to the end.
+    pub(super) fn unordered(&mut self, operands: &[(usize, &Code)]) -> Result<Vec<Step>> {
+        let start = operands.first().map_or(self.effects.mark(), |operand| operand.0);
+        if self.mode != Mode::Run || operands.len() < 2 || !self.effects.changes_since(start) {
+            return Ok(Vec::new());
+        }
+        let ends = operands.iter().skip(1).map(|operand| operand.0).chain([self.effects.mark()]);
+        let (mut earlier, mut apart, mut probes) = (Summary::default(), Apart::new(), Vec::new());
+        for (&(from, code), to) in operands.iter().zip(ends) {
+            let own = self.effects.summary(from, to);
+            self.separate(&own.writes, &earlier.reads, &mut apart)?;
+            self.separate(&own.writes, &earlier.writes, &mut apart)?;
+            self.separate(&earlier.writes, &own.reads, &mut apart)?;
+            let acts = |s: &Summary| s.jumps || s.fails || s.stops || !s.writes.is_empty();
+            if (own.jumps && acts(&earlier)) || (earlier.jumps && acts(&own)) {
+                return Err(self.order_matters());
+            }
+            // An earlier operand that stops must not hide this one's error, so try this one first.
+            if earlier.stops && own.fails {
+                let alone = self.emit("halt", &[]).after(vec![Step::Do(code.clone())]);
+                self.check_length(&alone)?;
+                probes
+                    .push(Step::Do(Code::when(&self.emit("any", &[&Code::name("bool")]), &alone)));
+            }
+            earlier.reads.extend(own.reads);
+            earlier.writes.extend(own.writes);
+            earlier.jumps |= own.jumps;
+            earlier.fails |= own.fails;
+            earlier.stops |= own.stops;
+        }
+        Ok([self.checks(apart), probes].concat())
+    }
+
+    /// What must run before an assignment whose operands start at `start` and whose own effects
+    /// start at `store`. C does not order the store after the side effects of the operands.
+    pub(super) fn unordered_store(&mut self, start: usize, store: usize) -> Result<Vec<Step>> {
+        if self.mode != Mode::Run {
+            return Ok(Vec::new());
+        }
+        let operands = self.effects.summary(start, store).open_writes;
+        let locals = Locals::of(self.effects.since(start));
+        let written = self.effects.since(store).iter().filter_map(|effect| match effect {
+            Effect::Write(target) => locals.outside(target, &self.effects.objects),
+            _ => None,
+        });
+        let mut apart = Apart::new();
+        self.separate(&written.collect(), &operands, &mut apart)?;
+        Ok(self.checks(apart))
+    }
+}

@@ -1,0 +1,293 @@
+//! The entry's contract as a core `requires`. Whatever is left out only weakens it.
+
+use std::collections::{HashMap, HashSet};
+
+use certs_format::Int;
+
+use super::code::Code;
+use super::contracts::Part;
+use super::terms::{Access, Claim, Span};
+use super::types::{SIZE_BOUND, Type};
+use super::value::{Origin, Value};
+use super::{Lowerer, Mode, Result};
+use crate::contract::clauses::{Clause, ClauseKind, Dialect};
+use crate::contract::term::Term;
+use crate::{Failure, Ghost, GhostKind};
+
+/// The core program's parameters and what is required of them.
+#[derive(Default)]
+pub struct Inputs {
+    /// Each with its core type.
+    pub parameters: Vec<(String, String)>,
+    pub conjuncts: Vec<Code>,
+    pub dropped: Vec<String>,
+    /// The `obj` parameters that have a chunk.
+    pub covered: HashSet<String>,
+    /// The ghost parameter for the pointer stored at each offset of an object.
+    links: HashMap<(String, i64), String>,
+    /// The ghost length of each string, by the text of its address.
+    strings: HashMap<String, Code>,
+    /// Whether a clause says that two pointers share an object.
+    pub relates_pointers: bool,
+    pub logic_depth: usize,
+    /// The pointers that the contract of the current callee has called fresh.
+    pub fresh: Vec<Code>,
+}
+
+impl Inputs {
+    pub fn is_parameter(&self, name: &str) -> bool {
+        self.parameters.iter().any(|parameter| parameter.0 == name)
+    }
+
+    /// Gives an `obj` parameter all of its `size` bytes.
+    pub fn add_whole(&mut self, name: &str, size: u64) {
+        self.conjuncts.push(Code::call("region", &[&Code::name(name), &Code::number(size)], ""));
+    }
+
+    pub fn string_length(&self, string: &Value) -> Option<Code> {
+        self.strings.get(string.code.text()).cloned()
+    }
+}
+
+fn guarded(guard: Option<&Code>, fact: Code) -> Code {
+    guard.map_or(fact.clone(), |guard| guard.implies(&fact))
+}
+
+impl Lowerer<'_> {
+    pub(super) fn ghost(&mut self, wish: &str, ty: &str, kind: GhostKind) -> String {
+        let core_name = self.names.fresh(wish);
+        self.inputs.parameters.push((core_name.clone(), ty.to_owned()));
+        self.interface.ghosts.push(Ghost { core_name: core_name.clone(), kind });
+        core_name
+    }
+
+    /// A pointer that the contract reads from memory. It points to an object of its own.
+    pub(super) fn linked_pointer(&mut self, ty: Type, address: &Value) -> Result<Value> {
+        let Some(Origin { root, offset: Some(offset), .. }) = address.origin.clone() else {
+            return Err(self.unsupported("a pointer that a contract reads from a variable place"));
+        };
+        let key = (root.clone(), offset);
+        if let Some(known) = self.inputs.links.get(&key) {
+            return Ok(Value::named(ty, known));
+        }
+        let size = self.pointee_size(&ty).ok().and_then(|size| u64::try_from(size.constant?).ok());
+        let kind =
+            GhostKind::Pointee { holder: root.clone(), offset, element_size: size.unwrap_or(1) };
+        let name = self.ghost(&format!("{root}_at_{offset}"), "obj", kind);
+        self.inputs.conjuncts.push(Code::call(
+            "link",
+            &[&Code::name(root).plus(offset), &Code::name(&name)],
+            "",
+        ));
+        self.inputs.links.insert(key, name.clone());
+        Ok(Value::named(ty, &name))
+    }
+
+    pub(super) fn precondition(&mut self, name: &str, parameters: &[Value]) -> Result<()> {
+        self.in_mode(Mode::Precondition, |this| {
+            this.contract(name, parameters, |this, part| {
+                let result = match part {
+                    Part::Clause(clause) => this.require_clause(clause),
+                    Part::Declared(claim) => claim.and_then(|(claim, guard)| {
+                        this.grant(claim, guard.map(|guard| guard.code).as_ref())
+                    }),
+                };
+                this.drop_if_failed(result);
+                // The proof would assume separate objects, where the contract asks for one.
+                if this.inputs.relates_pointers {
+                    return Err(
+                        this.unsupported("a contract that compares or subtracts two pointers")
+                    );
+                }
+                Ok(())
+            })
+        })
+    }
+
+    fn drop_if_failed(&mut self, result: Result<()>) {
+        if let Err(Failure::Invalid(error) | Failure::Unsupported(error)) = result {
+            let note = error.to_string();
+            if self.inputs.dropped.last() != Some(&note) {
+                self.inputs.dropped.push(note);
+            }
+        }
+    }
+
+    fn require_clause(&mut self, clause: &Clause) -> Result<()> {
+        match clause.kind {
+            ClauseKind::Requires => {
+                let guard = self.clause_condition(clause)?.map(|guard| guard.code);
+                let term = self.parse_term(&clause.tokens, clause.dialect, false)?;
+                self.require(&term, guard.as_ref(), clause.dialect)
+            }
+            ClauseKind::Unreadable(why) => Err(self.unsupported(format!("this clause, as {why}"))),
+            ClauseKind::Assigns | ClauseKind::Frees => Ok(()),
+        }
+    }
+
+    /// Adds `guard ==> term`. Validity is understood where it must hold whenever the guard does.
+    fn require(&mut self, term: &Term, guard: Option<&Code>, dialect: Dialect) -> Result<()> {
+        self.nested(Default::default(), |this| {
+            match term {
+                Term::Binary("&&", pair) => {
+                    for part in pair.iter() {
+                        let result = this.require(part, guard, dialect);
+                        this.drop_if_failed(result);
+                    }
+                    return Ok(());
+                }
+                Term::Let(name, pair) => {
+                    return this
+                        .with_let(name, &pair[0], |this| this.require(&pair[1], guard, dialect));
+                }
+                Term::Call(name, arguments) => {
+                    if let Some(claim) = this.claim(name, arguments, dialect)? {
+                        return this.grant(claim, guard);
+                    } else if name == "\\separated" {
+                        return this.separated(arguments, guard, dialect);
+                    } else if this.frame.home.unit.logic.contains_key(name) {
+                        return this.with_definition(name, arguments, dialect, |this, body| {
+                            this.require(body, guard, dialect)
+                        });
+                    }
+                }
+                _ => {}
+            }
+            match this.formula(term, dialect) {
+                Ok(fact) if fact.constant == Some(Int::ONE) => Ok(()),
+                Ok(fact) => {
+                    this.inputs.conjuncts.push(guarded(guard, fact.code));
+                    Ok(())
+                }
+                Err(failure) => this.require_by_cases(term, guard, dialect, failure),
+            }
+        })
+    }
+
+    /// For a term that is no plain formula: moves its conditions into the guard.
+    fn require_by_cases(
+        &mut self,
+        term: &Term,
+        guard: Option<&Code>,
+        dialect: Dialect,
+        failure: Failure,
+    ) -> Result<()> {
+        let case = |this: &mut Self, condition: Code, term: &Term| {
+            this.require(
+                term,
+                Some(&Code::all(guard.cloned().into_iter().chain([condition]))),
+                dialect,
+            )
+        };
+        match term {
+            Term::Binary("==>", pair) => {
+                let condition = self.formula(&pair[0], dialect)?.code;
+                case(self, condition, &pair[1])
+            }
+            Term::Binary("||", pair) => match self.formula(&pair[0], dialect) {
+                Ok(left) => case(self, left.code.not(), &pair[1]),
+                Err(_) => self
+                    .formula(&pair[1], dialect)
+                    .and_then(|right| case(self, right.code.not(), &pair[0])),
+            },
+            Term::Conditional(parts) => {
+                let condition = self.formula(&parts[0], dialect)?.code;
+                case(self, condition.clone(), &parts[1])?;
+                case(self, condition.not(), &parts[2])
+            }
+            _ => Err(failure),
+        }
+    }
+
+    /// Different parameters are assumed to be separate objects, so this adds nothing for them.
+    fn separated(
+        &mut self,
+        arguments: &[Term],
+        guard: Option<&Code>,
+        dialect: Dialect,
+    ) -> Result<()> {
+        let mut earlier = Vec::<(String, Span)>::new();
+        for argument in arguments {
+            let span = self.span(argument, dialect)?;
+            let root = self.root(&span.start)?;
+            for (_, other) in earlier.iter().filter(|other| other.0 == root) {
+                let both =
+                    [&span.start.code, &span.bytes.code, &other.start.code, &other.bytes.code];
+                self.inputs.conjuncts.push(guarded(guard, Code::call("disjoint", &both, "")));
+            }
+            earlier.push((root, span));
+        }
+        Ok(())
+    }
+
+    fn root(&self, pointer: &Value) -> Result<String> {
+        let root = pointer.origin.as_ref().map(|origin| origin.root.clone());
+        root.ok_or_else(|| {
+            self.unsupported("a pointer in a contract that does not come from one parameter")
+        })
+    }
+
+    /// The extent of a chunk may not depend on memory, so a ghost parameter stands for one that does.
+    fn extent(&mut self, root: &str, role: &str, code: Code) -> Code {
+        if !["load(", "is_null(", "offset("].iter().any(|read| code.text().contains(read)) {
+            return code;
+        }
+        let ghost = Code::name(self.ghost(
+            &format!("{root}_{role}"),
+            "int",
+            GhostKind::Extent { of: root.to_owned() },
+        ));
+        self.inputs.conjuncts.push(ghost.infix("==", &code));
+        ghost
+    }
+
+    fn grant(&mut self, claim: Claim, guard: Option<&Code>) -> Result<()> {
+        let (access, span) = match claim {
+            Claim::Valid(access, span) => (access, span),
+            Claim::String(access, string) => return self.grant_string(access, string, guard),
+        };
+        let root = self.root(&span.start)?;
+        let start = match span.start.origin.as_ref().and_then(|origin| origin.offset) {
+            Some(offset) => Code::name(&root).plus(offset),
+            None => Code::name(&root).infix(
+                "+",
+                &self.extent(&root, "start", Code::call("offset", &[&span.start.code], "")),
+            ),
+        };
+        let bytes = guard.map_or(span.bytes.plain(), |guard| {
+            Code::choose(guard, &span.bytes.plain(), &Code::number(0))
+        });
+        let bytes = self.extent(&root, "size", bytes);
+        let chunk = match access {
+            Access::Read => "region_read",
+            Access::Write => "region",
+            Access::Fresh => "region_heap",
+        };
+        self.inputs.conjuncts.push(Code::call(chunk, &[&start, &bytes], ""));
+        if span.bytes.constant.is_none_or(|size| size >= Int::from(SIZE_BOUND)) {
+            self.inputs.conjuncts.push(bytes.infix("<", &Code::number(SIZE_BOUND)));
+        }
+        self.inputs.covered.insert(root);
+        Ok(())
+    }
+
+    fn grant_string(&mut self, access: Access, string: Value, guard: Option<&Code>) -> Result<()> {
+        let root = self.root(&string)?;
+        let kind = GhostKind::StringLength { of: root.clone() };
+        let length = Code::name(self.ghost(&format!("{root}_len"), "nat", kind));
+        let span = Span { start: string.clone(), bytes: Value::unbounded(length.plus(1)) };
+        self.grant(Claim::Valid(access, span), guard)?;
+        let (index, zero) = (self.names.fresh("k"), Code::number(0));
+        let byte =
+            |at: &Code| Code::call("load", &[&Code::name("i8"), &string.code.infix("+", at)], "");
+        let before = byte(&Code::name(&index)).infix("!=", &zero);
+        self.inputs.conjuncts.push(guarded(guard, byte(&length).infix("==", &zero)));
+        self.inputs
+            .conjuncts
+            .push(guarded(guard, Code::binder("forall", &index, &zero, &length.plus(-1), &before)));
+        if guard.is_none() {
+            self.inputs.strings.insert(string.code.text().to_owned(), length);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,457 @@
+//! Structs, unions and enums, and the sizes of types, by the System V ABI.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use certs_format::Int;
+use lang_c::ast::{EnumType, StructDeclaration, StructField, StructKind, StructType};
+use lang_c::span::{Node, Span};
+
+use super::declarators::declared_name;
+use super::scopes::Binding;
+use super::types::{Kind, Length, SIZE_BOUND, Type};
+use super::value::Value;
+use super::{Home, Lowerer, Mode, Result};
+use crate::source::lexer::{past_group, text_at};
+use crate::source::outline::starts_type;
+
+pub struct Record<'a> {
+    /// Such as `struct node`.
+    pub name: String,
+    /// The top-level declaration that defines it, if that has not been read yet.
+    definition: Option<(Home<'a>, usize)>,
+    layout: Option<Rc<Layout>>,
+}
+
+#[derive(Default)]
+pub struct Layout {
+    pub is_union: bool,
+    pub fields: Vec<Field>,
+    pub size: u64,
+    alignment: u64,
+    holds_pointers: bool,
+    /// The first bit that no member uses.
+    next_bit: u64,
+}
+
+#[derive(Clone)]
+pub struct Field {
+    /// `None` for an anonymous struct or union.
+    pub name: Option<String>,
+    pub ty: Type,
+    pub offset: u64,
+    pub bits: Option<Bits>,
+}
+
+/// Where a bit-field lies within a value of its declared type.
+#[derive(Clone, Copy, Debug)]
+pub struct Bits {
+    pub shift: usize,
+    pub width: usize,
+}
+
+/// What `packed`, `aligned` and `#pragma pack` ask for.
+#[derive(Clone, Copy, Default)]
+struct Request {
+    packed: bool,
+    at_least: Option<u64>,
+    at_most: Option<u64>,
+}
+
+impl<'a> Lowerer<'a> {
+    fn tag(&mut self, tag: &str) -> Option<Type> {
+        let local = self.frame.scopes.iter().rev().find_map(|scope| scope.tags.get(tag)).cloned();
+        local.or_else(|| self.unit_scope().tags.get(tag).cloned())
+    }
+
+    fn new_record(&mut self, name: String, definition: Option<(Home<'a>, usize)>) -> Type {
+        self.records.push(Record { name, definition, layout: None });
+        Kind::Record(self.records.len() - 1).into()
+    }
+
+    /// Declares a tag in the current scope, unless it is there already.
+    pub(super) fn declare_tag(&mut self, record: &StructType) -> Type {
+        let keyword = if record.kind.node == StructKind::Union { "union" } else { "struct" };
+        let Some(Node { node: tag, .. }) = &record.identifier else {
+            return self.new_record(format!("{keyword} <anonymous>"), None);
+        };
+        if let Some(known) = self.scope().tags.get(&tag.name) {
+            return known.clone();
+        }
+        let home = self.frame.home;
+        let item = home.unit.tags.get(&tag.name).filter(|_| self.frame.scopes.is_empty());
+        let ty = self.new_record(format!("{keyword} {}", tag.name), item.map(|&item| (home, item)));
+        self.scope().tags.insert(tag.name.clone(), ty.clone());
+        ty
+    }
+
+    pub(super) fn record_type(&mut self, record: &StructType, span: Span) -> Result<Type> {
+        let Some(members) = &record.declarations else {
+            let tag = record.identifier.as_ref().map_or("", |tag| &tag.node.name);
+            if let Some(known) = self.tag(tag) {
+                return Ok(known);
+            }
+            let defined_at = self.frame.home.unit.tags.get(tag).copied();
+            let defined_earlier =
+                defined_at.is_some_and(|at| Some(at) <= self.frame.item.map(|i| i.0));
+            if !defined_earlier && !self.frame.in_prototype {
+                return Ok(self.declare_tag(record));
+            }
+            let scopes = std::mem::take(&mut self.frame.scopes);
+            let ty = self.declare_tag(record);
+            self.frame.scopes = scopes;
+            return Ok(ty);
+        };
+        let ty = self.declare_tag(record);
+        let lengths = self.frame.lengths.take();
+        let layout = self.lay_out(members, record.kind.node == StructKind::Union, span);
+        self.frame.lengths = lengths;
+        if let Kind::Record(index) = ty.kind
+            && let Some(record) = self.records.get_mut(index)
+        {
+            record.layout = Some(Rc::new(layout?));
+        }
+        Ok(ty)
+    }
+
+    /// The attributes that stand before the tokens in `range`.
+    fn request(&mut self, range: Range<usize>) -> Result<Request> {
+        let mut request = Request::default();
+        for attribute in self.frame.attributes.iter().filter(|a| range.contains(&a.before)) {
+            let first = text_at(&attribute.arguments, 0);
+            let alignment = match attribute.name.as_str() {
+                "aligned" if first.is_empty() => Some(Int::from(16)),
+                "_Alignas" if starts_type(first) || self.is_typedef(first) => {
+                    let ty = self.snippet_type(&attribute.arguments)?;
+                    Some(Int::from(self.alignment(&ty)?))
+                }
+                "aligned" | "_Alignas" => {
+                    let read = |this: &mut Self| this.snippet_value(&attribute.arguments);
+                    self.in_mode(Mode::Unevaluated, read)?.constant
+                }
+                name => {
+                    request.packed |= name == "packed";
+                    continue;
+                }
+            };
+            let alignment =
+                alignment.and_then(|n| u32::try_from(n).ok()).filter(|n| n.is_power_of_two());
+            let alignment = alignment.ok_or_else(|| self.unsupported("this alignment"))?;
+            request.at_least = request.at_least.max(Some(alignment.into()));
+        }
+        Ok(request)
+    }
+
+    /// The attributes after the keyword and after the closing brace of the definition at `span`.
+    fn definition_request(&mut self, span: Span) -> Result<Request> {
+        let keyword = self.frame.map.token_index(span.start);
+        let after = self.frame.map.token_index(span.end);
+        if self.frame.attributes.iter().any(|a| a.before == after && a.name == "_Alignas") {
+            return Err(self.unsupported("`_Alignas` right after the definition of a type"));
+        }
+        let (front, back) =
+            (self.request(keyword + 1..keyword + 2)?, self.request(after..after + 1)?);
+        let extent = self.frame.item.map(|(_, item)| item.extent.clone()).unwrap_or_default();
+        let changes = &self.frame.home.unit.packing;
+        let earlier = changes.partition_point(|change| change.0 <= extent.start);
+        if changes.get(earlier).is_some_and(|change| change.0 < extent.end) {
+            return Err(self.unsupported("`#pragma pack` inside a declaration"));
+        }
+        let at_most = changes.get(..earlier).and_then(<[_]>::last).and_then(|change| change.1);
+        let at_least = front.at_least.max(back.at_least);
+        Ok(Request { packed: front.packed || back.packed, at_least, at_most })
+    }
+
+    /// The attributes among the tokens in `range` that belong to no definition of a type there.
+    fn declaration_request(&mut self, range: Range<usize>, declarators: usize) -> Result<Request> {
+        if self.frame.attributes.is_empty() {
+            return Ok(Request::default());
+        }
+        let tokens = self.frame.item.map_or(&[][..], |(_, item)| &item.tokens);
+        let end = range.end.min(tokens.len());
+        let request = match (range.start..end).find(|&index| text_at(tokens, index) == "{") {
+            Some(open) => {
+                let is_keyword =
+                    |&at: &usize| ["struct", "union", "enum"].contains(&text_at(tokens, at));
+                let keyword = (range.start..open).rfind(is_keyword).unwrap_or(range.start);
+                let front = self.request(range.start..keyword + 1)?;
+                let back = self.request(past_group(tokens, open) + 1..end)?;
+                let at_least = front.at_least.max(back.at_least);
+                Request { packed: front.packed || back.packed, at_least, at_most: None }
+            }
+            None => self.request(range.start..end)?,
+        };
+        let is_plain = declarators <= 1 && !(range.start..end).any(|at| text_at(tokens, at) == "*");
+        let first = self.frame.attributes.iter().filter(|a| range.contains(&a.before));
+        let after_star = |before: usize| text_at(tokens, before.saturating_sub(1)) == "*";
+        let ambiguous = !is_plain && (declarators > 1 || first.map(|a| a.before).any(after_star));
+        if ambiguous && (request.packed || request.at_least.is_some()) {
+            return Err(self.unsupported("a layout attribute on a declaration of this form"));
+        }
+        Ok(request)
+    }
+
+    pub(super) fn with_typedef_attributes(
+        &mut self,
+        ty: Type,
+        tokens: Range<usize>,
+        declarators: usize,
+    ) -> Result<Type> {
+        let alignment = self.declaration_request(tokens, declarators)?.at_least.or(ty.alignment);
+        Ok(Type { alignment, ..ty })
+    }
+
+    fn lay_out(
+        &mut self,
+        members: &[Node<StructDeclaration>],
+        is_union: bool,
+        span: Span,
+    ) -> Result<Layout> {
+        let whole = self.definition_request(span)?;
+        let mut layout =
+            Layout { is_union, alignment: whole.at_least.unwrap_or(1), ..Layout::default() };
+        for member in members {
+            if let StructDeclaration::Field(field) = &member.node {
+                self.located(field.span, |this| this.add_members(&mut layout, field, whole))?;
+            }
+        }
+        layout.size = layout.size.next_multiple_of(layout.alignment);
+        Ok(layout)
+    }
+
+    fn add_members(
+        &mut self,
+        layout: &mut Layout,
+        field: &Node<StructField>,
+        whole: Request,
+    ) -> Result<()> {
+        let Node { node: StructField { specifiers, declarators }, span } = field;
+        let base = self.member_type(specifiers)?;
+        let tokens = self.frame.map.token_index(span.start)..self.frame.map.token_index(span.end);
+        let own = self.declaration_request(tokens, declarators.len())?;
+        let request = Request { packed: whole.packed || own.packed, at_most: whole.at_most, ..own };
+        let is_anonymous = |specifier: &Node<_>| {
+            matches!(&specifier.node, lang_c::ast::SpecifierQualifier::TypeSpecifier(Node {
+                node: lang_c::ast::TypeSpecifier::Struct(record), ..
+            }) if record.node.identifier.is_none())
+        };
+        if declarators.is_empty() && specifiers.iter().any(is_anonymous) {
+            return self.add_field(layout, None, base, request);
+        }
+        for Node { node: member, .. } in declarators {
+            let name = member.declarator.as_ref().and_then(|each| declared_name(&each.node));
+            let ty = match &member.declarator {
+                Some(declarator) => self.declared_type(base.clone(), declarator)?,
+                None => base.clone(),
+            };
+            match &member.bit_width {
+                Some(width) => {
+                    let width = self.constant(width)?;
+                    self.add_bit_field(layout, name, ty, &width, request)?;
+                }
+                None => self.add_field(layout, name, ty, request)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn add_field(
+        &mut self,
+        layout: &mut Layout,
+        name: Option<&str>,
+        ty: Type,
+        request: Request,
+    ) -> Result<()> {
+        let natural = if request.packed { 1 } else { self.alignment(&ty)? };
+        let alignment =
+            natural.max(request.at_least.unwrap_or(1)).min(request.at_most.unwrap_or(u64::MAX));
+        let is_flexible = matches!(ty.kind, Kind::Array(_, Length::Unknown));
+        let size = if is_flexible { 0 } else { self.fixed_size(&ty)? };
+        let offset = if layout.is_union { 0 } else { layout.size.next_multiple_of(alignment) };
+        layout.size = layout.size.max(offset + size);
+        if layout.size >= SIZE_BOUND {
+            return Err(self.unsupported("a type of 2^56 bytes or more"));
+        }
+        layout.next_bit = layout.size * 8;
+        layout.alignment = layout.alignment.max(alignment);
+        layout.holds_pointers |= self.holds_pointers(&ty);
+        layout.fields.push(Field { name: name.map(str::to_owned), ty, offset, bits: None });
+        Ok(())
+    }
+
+    fn add_bit_field(
+        &mut self,
+        layout: &mut Layout,
+        name: Option<&str>,
+        ty: Type,
+        width: &Int,
+        request: Request,
+    ) -> Result<()> {
+        if request.packed || request.at_least.or(request.at_most).or(ty.alignment).is_some() {
+            return Err(self.unsupported("a packed or aligned bit-field"));
+        }
+        let bytes = ty.machine().map_or(0, |machine| u64::from(machine.bytes));
+        let (unit, width) = (bytes * 8, u64::try_from(width).unwrap_or(u64::MAX));
+        if bytes == 0 || width > unit {
+            return Err(self.invalid("a bit-field must be an integer, no wider than its type"));
+        }
+        let mut start = if layout.is_union { 0 } else { layout.next_bit };
+        if width == 0 || start % unit + width > unit {
+            start = start.next_multiple_of(unit);
+        }
+        layout.next_bit = start + width;
+        layout.size = layout.size.max(layout.next_bit.div_ceil(8));
+        if let Some(name) = name {
+            layout.alignment = layout.alignment.max(bytes);
+            let bits = Some(Bits { shift: (start % unit) as usize, width: width as usize });
+            layout.fields.push(Field {
+                name: Some(name.into()),
+                ty,
+                offset: start / unit * bytes,
+                bits,
+            });
+        }
+        Ok(())
+    }
+
+    pub(super) fn enum_type(&mut self, enumeration: &EnumType, span: Span) -> Result<Type> {
+        let tag = enumeration.identifier.as_ref().map_or("", |tag| &tag.node.name);
+        if enumeration.enumerators.is_empty() {
+            let home = self.frame.home;
+            if let (None, Some(&item)) = (self.tag(tag), home.unit.tags.get(tag)) {
+                self.in_item(home, item, Self::base_type)?;
+            }
+            return self.tag(tag).ok_or_else(|| self.unsupported("an enum that is not defined"));
+        }
+        let request = self.definition_request(span)?;
+        let (mut values, mut next) = (Vec::new(), Int::ZERO);
+        for Node { node: enumerator, .. } in &enumeration.enumerators {
+            let name = &enumerator.identifier.node.name;
+            let value = enumerator.expression.as_ref().map_or(Ok(next), |e| self.constant(e))?;
+            // Until the enum is complete, a value beyond `int` has a type that is not modelled.
+            let early = i32::try_from(&value).map(|value| Value::number(Type::int(), value));
+            self.bind(name, early.map_or(Binding::Typedef(Type::void()), Binding::Value));
+            next = &value + 1;
+            values.push((name, value));
+        }
+        let signed = values.iter().any(|(_, value)| *value < Int::ZERO);
+        let holds_all = |ty: &Type| {
+            ty.machine().is_some_and(|m| values.iter().all(|(_, value)| m.wrap(value) == *value))
+        };
+        let sizes: &[u8] = if request.packed { &[1, 2, 4, 8] } else { &[4, 8] };
+        let ty = sizes.iter().map(|&bytes| Type::integer(signed, bytes)).find(holds_all);
+        let ty = ty.filter(|_| request.at_least.is_none());
+        let ty = ty.ok_or_else(|| self.unsupported("an aligned or very wide enum"))?;
+        for (name, value) in values.into_iter().filter(|(_, value)| i32::try_from(value).is_err()) {
+            self.bind(name, Binding::Value(Value::number(ty.clone(), value)));
+        }
+        if !tag.is_empty() {
+            self.scope().tags.insert(tag.to_owned(), ty.clone());
+        }
+        Ok(ty)
+    }
+
+    pub(super) fn layout(&mut self, ty: &Type) -> Result<Rc<Layout>> {
+        let Kind::Record(index) = ty.kind else {
+            return Err(self.invalid(format!("`{}` is not a struct or union", self.spell(ty))));
+        };
+        let unread = self.records.get(index).filter(|record| record.layout.is_none());
+        if let Some((home, item)) = unread.and_then(|record| record.definition) {
+            self.in_item(home, item, Self::base_type)?;
+        }
+        let layout = self.records.get(index).and_then(|record| record.layout.clone());
+        layout.ok_or_else(|| self.unsupported(format!("the incomplete type `{}`", self.spell(ty))))
+    }
+
+    /// The indices of the fields that lead to the member `name`, through anonymous members.
+    pub(super) fn member_path(&mut self, ty: &Type, name: &str) -> Result<Option<Vec<usize>>> {
+        for (index, field) in self.layout(ty)?.fields.iter().enumerate() {
+            let rest = match &field.name {
+                Some(own) => (own == name).then(Vec::new),
+                None => self.member_path(&field.ty, name)?,
+            };
+            if let Some(rest) = rest {
+                return Ok(Some([vec![index], rest].concat()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The size in bytes. As in GCC, that of `void` and of a function is 1.
+    pub(super) fn size(&mut self, ty: &Type) -> Result<Value> {
+        let size = match &ty.kind {
+            Kind::Void | Kind::Bool | Kind::Function(_) => Value::exact(1),
+            Kind::Int(machine, _) => Value::exact(machine.bytes),
+            Kind::Float(size) => Value::exact(*size),
+            Kind::Pointer(_) => Value::exact(8),
+            Kind::Record(_) => Value::exact(self.layout(ty)?.size),
+            Kind::Array(element, Length::Fixed(n)) => self.size(element)?.times(&Value::exact(*n)),
+            Kind::Array(element, Length::Variable(n)) => {
+                self.size(element)?.times(&Value::unbounded(n.clone()))
+            }
+            Kind::Array(_, Length::Unknown) | Kind::Unbounded => {
+                return Err(self.unsupported(format!("the size of `{}`", self.spell(ty))));
+            }
+        };
+        if size.constant >= Some(SIZE_BOUND.into()) {
+            return Err(self.unsupported("a type of 2^56 bytes or more"));
+        }
+        Ok(size)
+    }
+
+    pub(super) fn fixed_size(&mut self, ty: &Type) -> Result<u64> {
+        let size = self.size(ty)?.constant.and_then(|size| u64::try_from(size).ok());
+        size.ok_or_else(|| self.unsupported("a variable-length array here"))
+    }
+
+    pub(super) fn alignment(&mut self, ty: &Type) -> Result<u64> {
+        match (&ty.kind, ty.alignment) {
+            (_, Some(alignment)) => Ok(alignment),
+            (Kind::Array(element, _), _) => self.alignment(element),
+            (Kind::Record(_), _) => Ok(self.layout(ty)?.alignment),
+            _ => self.fixed_size(ty),
+        }
+    }
+
+    /// Whether an object of this type may hold a pointer. An unknown type may.
+    pub(super) fn holds_pointers(&mut self, ty: &Type) -> bool {
+        match ty.innermost() {
+            ty if ty.is_record() => self.layout(ty).map_or(true, |layout| layout.holds_pointers),
+            ty => !ty.is_integer() && !ty.is_float(),
+        }
+    }
+
+    /// The type as C text, as in a cast.
+    pub(super) fn spell(&self, ty: &Type) -> String {
+        self.spell_around(ty, String::new())
+    }
+
+    fn spell_around(&self, ty: &Type, inner: String) -> String {
+        let qualifiers = [(ty.is_const, "const "), (ty.is_volatile, "volatile ")];
+        let qualifiers: String = qualifiers.iter().filter(|q| q.0).map(|q| q.1).collect();
+        let grouped = || if inner.starts_with('*') { format!("({inner})") } else { inner.clone() };
+        let base = match &ty.kind {
+            Kind::Pointer(target) => {
+                return self.spell_around(target, format!("*{qualifiers}{inner}"));
+            }
+            Kind::Array(element, Length::Fixed(n)) => {
+                return self.spell_around(element, format!("{}[{n}]", grouped()));
+            }
+            Kind::Array(element, _) => {
+                return self.spell_around(element, format!("{}[]", grouped()));
+            }
+            Kind::Function(signature) => {
+                return self.spell_around(&signature.returns, format!("{}()", grouped()));
+            }
+            Kind::Void => "void",
+            Kind::Bool => "_Bool",
+            Kind::Int(_, name) => name,
+            Kind::Unbounded => "integer",
+            Kind::Float(4) => "float",
+            Kind::Float(8) => "double",
+            Kind::Float(_) => "long double",
+            Kind::Record(index) => self.records.get(*index).map_or("", |record| &record.name),
+        };
+        format!("{qualifiers}{base} {inner}").trim_end().to_owned()
+    }
+}

@@ -1,0 +1,453 @@
+//! The values of a contract's terms and predicates.
+
+use std::collections::HashMap;
+
+use super::code::Code;
+use super::expressions::Operand;
+use super::scopes::{Binding, Scope};
+use super::types::{Kind, SIZE_BOUND, Type};
+use super::value::Value;
+use super::{Lowerer, Mode, Result};
+use crate::contract::clauses::{Definition, Dialect};
+use crate::contract::macros;
+use crate::contract::term::{self, Term};
+use crate::source::lexer::Token;
+
+/// The most calls of logic functions within each other. Recursion ends here.
+const MAX_LOGIC_DEPTH: usize = 32;
+
+/// Consecutive bytes.
+#[derive(Clone)]
+pub struct Span {
+    pub start: Value,
+    pub bytes: Value,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    Read,
+    Write,
+    /// Writable, on the heap and apart from all else.
+    Fresh,
+}
+
+/// What a built-in predicate says about memory.
+pub enum Claim {
+    Valid(Access, Span),
+    String(Access, Value),
+}
+
+impl<'a> Lowerer<'a> {
+    /// `in_definition` if the tokens are the body of a logic definition, somewhere in the unit.
+    pub(super) fn parse_term(
+        &mut self,
+        tokens: &[Token],
+        dialect: Dialect,
+        in_definition: bool,
+    ) -> Result<Term> {
+        let position =
+            self.frame.item.filter(|_| !in_definition).map(|(_, item)| item.extent.start);
+        let tokens = match dialect {
+            Dialect::Acsl => macros::expand(tokens, &self.frame.home.unit.macros, position),
+            Dialect::Cbmc => Ok(tokens.to_vec()),
+        };
+        let term =
+            tokens.and_then(|tokens| term::parse(&tokens, dialect, &|word| self.is_typedef(word)));
+        term.map_err(|construct| self.unsupported(construct))
+    }
+
+    pub(super) fn logic_type(&mut self, tokens: &[Token]) -> Result<Type> {
+        match tokens {
+            [only] if only.is("integer") => Ok(Kind::Unbounded.into()),
+            _ => self.snippet_type(tokens),
+        }
+    }
+
+    pub(super) fn term_value(&mut self, term: &Term, dialect: Dialect) -> Result<Value> {
+        let operand = self.term(term, dialect)?;
+        self.read(operand)
+    }
+
+    /// A term as an operand of arithmetic, which in ACSL is on unbounded integers.
+    pub(super) fn term_number(&mut self, term: &Term, dialect: Dialect) -> Result<Value> {
+        let value = self.term_value(term, dialect)?;
+        let is_exact = dialect == Dialect::Acsl && value.ty.is_integer();
+        Ok(if is_exact { Value { ty: Kind::Unbounded.into(), ..value } } else { value })
+    }
+
+    pub(super) fn formula(&mut self, term: &Term, dialect: Dialect) -> Result<Value> {
+        let value = self.term_value(term, dialect)?;
+        self.test(value)
+    }
+
+    fn term(&mut self, term: &Term, dialect: Dialect) -> Result<Operand> {
+        self.nested(Default::default(), |this| {
+            Ok(Operand::Value(match term {
+                Term::Name(name) => return this.term_name(name, dialect),
+                Term::Member { record, arrow, name } => {
+                    let record = this.term(record, dialect)?;
+                    return this.select(record, *arrow, name).map(Operand::Lvalue);
+                }
+                Term::Index(pair) => {
+                    let (base, index) =
+                        (this.term(&pair[0], dialect)?, this.term_value(&pair[1], dialect)?);
+                    return this.subscripted(base, false, index).map(Operand::Lvalue);
+                }
+                Term::Unary(operator, operand) => {
+                    return this.term_unary(operator, operand, dialect);
+                }
+                Term::C(tokens) => this.snippet_value(tokens)?,
+                Term::Call(name, arguments) => this.term_call(name, arguments, dialect)?,
+                Term::Binary(operator, pair) => this.term_binary(operator, pair, dialect)?,
+                Term::Chain(operands, comparisons) => this.chain(operands, comparisons, dialect)?,
+                Term::Conditional(parts) => {
+                    let test = this.formula(&parts[0], dialect)?;
+                    let then = this.term_number(&parts[1], dialect)?;
+                    let otherwise = this.term_number(&parts[2], dialect)?;
+                    this.conditional(&test, then, otherwise)?
+                }
+                Term::Cast(ty, operand) => {
+                    let (ty, value) = (this.logic_type(ty)?, this.term_value(operand, dialect)?);
+                    this.convert(value, &ty)?
+                }
+                Term::Quantifier { universal, variables, body } => {
+                    Value::test(this.quantifier(*universal, variables, body, dialect)?)
+                }
+                Term::Let(name, pair) => {
+                    this.with_let(name, &pair[0], |this| this.term_value(&pair[1], dialect))?
+                }
+                Term::Range(_) => return Err(this.unsupported("a range at this point of a clause")),
+            }))
+        })
+    }
+
+    pub(super) fn with_let<T>(
+        &mut self,
+        name: &str,
+        value: &Term,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let value = self.term_value(value, Dialect::Acsl)?;
+        let bound = |this: &mut Self| {
+            this.bind(name, Binding::Value(value));
+            work(this)
+        };
+        Ok(self.in_scope(bound)?.0)
+    }
+
+    fn term_name(&mut self, name: &str, dialect: Dialect) -> Result<Operand> {
+        Ok(Operand::Value(match name {
+            "\\true" | "\\false" => Value::truth(name == "\\true"),
+            "\\null" => Value::null(Type::void().pointer()),
+            _ if self.lookup(name)?.is_some() => return self.identifier(name),
+            _ => self.term_call(name, &[], dialect)?,
+        }))
+    }
+
+    fn term_unary(&mut self, operator: &str, operand: &Term, dialect: Dialect) -> Result<Operand> {
+        Ok(Operand::Value(match operator {
+            "*" => {
+                let pointer = self.term_value(operand, dialect)?;
+                return self.dereference(pointer).map(Operand::Lvalue);
+            }
+            "&" => match self.term(operand, dialect)? {
+                Operand::Lvalue(lvalue) => self.address(lvalue)?,
+                Operand::Value(_) => {
+                    return Err(self.unsupported("the address of a parameter in a contract"));
+                }
+            },
+            "sizeof" => {
+                let ty = self
+                    .in_mode(Mode::Unevaluated, |this| this.term(operand, dialect))?
+                    .ty()
+                    .clone();
+                self.size_of(&ty)?
+            }
+            "!" => self.term_value(operand, dialect).and_then(|value| self.negation(value))?,
+            _ => {
+                self.term_number(operand, dialect).and_then(|value| self.unary(operator, value))?
+            }
+        }))
+    }
+
+    fn term_binary(
+        &mut self,
+        operator: &str,
+        [left, right]: &[Term; 2],
+        dialect: Dialect,
+    ) -> Result<Value> {
+        if !matches!(operator, "&&" | "||" | "==>" | "<==>" | "^^") {
+            let (left, right) =
+                (self.term_number(left, dialect)?, self.term_number(right, dialect)?);
+            return self.binary(operator, left, right);
+        }
+        let (left, right) = (self.formula(left, dialect)?, self.formula(right, dialect)?);
+        Ok(match operator {
+            "==>" => Self::logical("||", self.negation(left)?, right),
+            "<==>" => Value::test(left.code.infix("==", &right.code)),
+            "^^" => Value::test(left.code.infix("!=", &right.code)),
+            _ => Self::logical(operator, left, right),
+        })
+    }
+
+    fn chain(
+        &mut self,
+        operands: &[Term],
+        comparisons: &[&str],
+        dialect: Dialect,
+    ) -> Result<Value> {
+        let uses = |operators: &[&str]| comparisons.iter().any(|used| operators.contains(used));
+        if comparisons.len() > 1 && (uses(&["!="]) || (uses(&["<", "<="]) && uses(&[">", ">="]))) {
+            return Err(self.unsupported("a chain of comparisons in different directions"));
+        }
+        let values = operands
+            .iter()
+            .map(|operand| self.term_number(operand, dialect))
+            .collect::<Result<Vec<_>>>()?;
+        let mut all = Value::truth(true);
+        for ((left, right), comparison) in values.iter().zip(values.iter().skip(1)).zip(comparisons)
+        {
+            all = Self::logical("&&", all, self.binary(comparison, left.clone(), right.clone())?);
+        }
+        Ok(all)
+    }
+
+    fn term_call(&mut self, name: &str, arguments: &[Term], dialect: Dialect) -> Result<Value> {
+        if let Some(claim) = self.claim(name, arguments, dialect)? {
+            return self.claim_holds(claim).map(Value::test);
+        }
+        match (name, arguments) {
+            ("\\at", [value, Term::Name(label)]) if label != "Init" => {
+                self.term_value(value, dialect)
+            }
+            ("\\abs", [value]) => {
+                let negated = Term::Unary("-".to_owned(), Box::new(value.clone()));
+                self.term_call("\\max", &[value.clone(), negated], dialect)
+            }
+            ("\\min" | "\\max", [left, right]) => {
+                let (left, right) =
+                    (self.term_number(left, dialect)?, self.term_number(right, dialect)?);
+                let test = self.binary(
+                    if name == "\\min" { "<" } else { ">" },
+                    left.clone(),
+                    right.clone(),
+                )?;
+                self.conditional(&test, left, right)
+            }
+            ("\\separated", _) if self.mode != Mode::Precondition => {
+                let spans = arguments
+                    .iter()
+                    .map(|each| self.span(each, dialect))
+                    .collect::<Result<Vec<_>>>()?;
+                let pairs = spans
+                    .iter()
+                    .enumerate()
+                    .flat_map(|(at, one)| spans.iter().take(at).map(move |other| (one, other)));
+                let apart = |(p, q): (&Span, &Span)| {
+                    Code::call(
+                        "disjoint",
+                        &[&p.start.code, &p.bytes.code, &q.start.code, &q.bytes.code],
+                        "",
+                    )
+                };
+                Ok(Value::test(Code::all(pairs.map(apart))))
+            }
+            ("strlen", [string]) if !self.frame.home.unit.logic.contains_key(name) => {
+                let string = self.term_pointer(string, dialect)?;
+                let known =
+                    self.inputs.string_length(&string).filter(|_| self.mode == Mode::Precondition);
+                Ok(Value::unbounded(known.unwrap_or_else(|| self.terminator(&string))))
+            }
+            _ => self.with_definition(name, arguments, dialect, |this, body| {
+                this.term_value(body, Dialect::Acsl)
+            }),
+        }
+    }
+
+    /// The index of the first zero byte.
+    fn terminator(&mut self, string: &Value) -> Code {
+        let index = self.names.fresh("k");
+        let byte = Code::call(
+            "load",
+            &[&Code::name("i8"), &string.code.infix("+", &Code::name(&index))],
+            "",
+        );
+        Code::binder(
+            "first",
+            &index,
+            &Code::number(0),
+            &Code::number(SIZE_BOUND),
+            &byte.infix("==", &Code::number(0)),
+        )
+    }
+
+    /// Works on the body of a predicate or logic function, with its parameters bound.
+    pub(super) fn with_definition<T>(
+        &mut self,
+        name: &str,
+        arguments: &[Term],
+        dialect: Dialect,
+        work: impl FnOnce(&mut Self, &Term) -> Result<T>,
+    ) -> Result<T> {
+        let known = self.frame.home.unit.logic.get(name).filter(|_| dialect == Dialect::Acsl);
+        let known = known.ok_or_else(|| self.unsupported(format!("`{name}` in a contract")))?;
+        if self.inputs.logic_depth >= MAX_LOGIC_DEPTH {
+            return Err(self.unsupported(format!("the recursive definition `{name}`")));
+        }
+        let values = arguments
+            .iter()
+            .map(|each| self.term_value(each, dialect))
+            .collect::<Result<Vec<_>>>()?;
+        let outer = std::mem::take(&mut self.frame.scopes);
+        self.inputs.logic_depth += 1;
+        let result = self.overload(name, known, &values).and_then(|(definition, names)| {
+            self.frame.scopes.push(Scope { names, ..Scope::default() });
+            let body = self.parse_term(&definition.body, dialect, true)?;
+            work(self, &body)
+        });
+        self.inputs.logic_depth -= 1;
+        self.frame.scopes = outer;
+        result
+    }
+
+    /// The only definition that takes these values, and its parameters' bindings.
+    fn overload<'d>(
+        &mut self,
+        name: &str,
+        known: &'d [Definition],
+        values: &[Value],
+    ) -> Result<(&'d Definition, HashMap<String, Binding>)> {
+        let mut matches = Vec::new();
+        for definition in known.iter().filter(|each| each.parameters.len() == values.len()) {
+            let mut names = HashMap::new();
+            for (parameter, value) in definition.parameters.iter().zip(values) {
+                let Some((parameter, ty)) = parameter.split_last() else { continue };
+                let ty = macros::expand(ty, &self.frame.home.unit.macros, None)
+                    .map_err(|why| self.unsupported(why))?;
+                let ty = self.logic_type(&ty)?;
+                let takes = match (ty.pointee(), value.ty.pointee()) {
+                    (Some(wanted), Some(given)) => {
+                        self.spell(&wanted.unqualified()) == self.spell(&given.unqualified())
+                    }
+                    _ => {
+                        (ty.is_integer() && value.ty.is_integer())
+                            || self.spell(&ty) == self.spell(&value.ty)
+                    }
+                };
+                names
+                    .extend(takes.then(|| (parameter.text.clone(), Binding::Value(value.clone()))));
+            }
+            matches.extend((names.len() == values.len()).then_some((definition, names)));
+        }
+        let only = matches.pop().filter(|only| matches.is_empty() && !only.0.body.is_empty());
+        only.ok_or_else(|| {
+            self.unsupported(format!(
+                "`{name}`, which has no single definition for these arguments"
+            ))
+        })
+    }
+
+    pub(super) fn term_pointer(&mut self, term: &Term, dialect: Dialect) -> Result<Value> {
+        let value = self.term_value(term, dialect)?;
+        if value.ty.is_pointer() {
+            Ok(value)
+        } else {
+            Err(self.unsupported("a term that is not a pointer here"))
+        }
+    }
+
+    /// The bytes that a pointer or a range of pointers covers, as in `a + (0 .. n-1)`.
+    pub(super) fn span(&mut self, term: &Term, dialect: Dialect) -> Result<Span> {
+        let (base, range) = match term {
+            Term::Binary("+", pair) => match &**pair {
+                [base, Term::Range(range)] => (base, Some(range)),
+                _ => (term, None),
+            },
+            Term::Unary(operator, operand) if operator == "&" => match &**operand {
+                Term::Index(pair) => return self.span(&Term::Binary("+", pair.clone()), dialect),
+                Term::Unary(operator, pointer) if operator == "*" => {
+                    return self.span(pointer, dialect);
+                }
+                _ => (term, None),
+            },
+            _ => (term, None),
+        };
+        let base = self.term_pointer(base, dialect)?;
+        let size = self.pointee_size(&base.ty)?;
+        let Some([low, high]) = range.map(|range| &**range) else {
+            return Ok(Span { start: base, bytes: size });
+        };
+        let (low, one) = (self.term_number(low, dialect)?, Value::exact(1));
+        let end = match high {
+            Term::Binary("-", pair) if matches!(&pair[1], Term::C(tokens) if tokens.iter().all(|token| token.is("1"))) => {
+                self.term_number(&pair[0], dialect)?
+            }
+            _ => self.term_number(high, dialect).and_then(|high| self.binary("+", high, one))?,
+        };
+        let count = if low.is_zero() { end } else { self.binary("-", end, low.clone())? };
+        if !low.ty.is_integer() || !count.ty.is_integer() {
+            return Err(self.unsupported("a range whose ends are not integers"));
+        }
+        Ok(Span { start: self.advance(base, false, &low)?, bytes: size.times(&count) })
+    }
+
+    pub(super) fn claim(
+        &mut self,
+        name: &str,
+        arguments: &[Term],
+        dialect: Dialect,
+    ) -> Result<Option<Claim>> {
+        let access = match name {
+            "\\valid_read" | "valid_read_string" | "__CPROVER_r_ok" => Access::Read,
+            "\\valid" | "valid_string" | "__CPROVER_w_ok" | "__CPROVER_rw_ok" => Access::Write,
+            "__CPROVER_is_fresh" => Access::Fresh,
+            _ => return Ok(None),
+        };
+        Ok(match arguments {
+            _ if self.frame.home.unit.logic.contains_key(name) => None,
+            [string] if name.ends_with("string") => {
+                Some(Claim::String(access, self.term_pointer(string, dialect)?))
+            }
+            [pointers] => Some(Claim::Valid(access, self.span(pointers, dialect)?)),
+            [pointer, size] if dialect == Dialect::Cbmc => {
+                let (start, size) =
+                    (self.term_pointer(pointer, dialect)?, self.term_value(size, dialect)?);
+                let size = self.convert(size, &Type::size_t())?;
+                Some(Claim::Valid(access, Span { start, bytes: Value::exact(1).times(&size) }))
+            }
+            _ => None,
+        })
+    }
+
+    /// Whether a claim holds at a call.
+    pub(super) fn claim_holds(&mut self, claim: Claim) -> Result<Code> {
+        if self.mode == Mode::Precondition {
+            return Err(self.unsupported("validity under a quantifier or a negation"));
+        }
+        let (access, start, bytes) = match claim {
+            Claim::Valid(access, span) => (access, span.start, span.bytes.code),
+            Claim::String(access, string) => {
+                (access, string.clone(), self.terminator(&string).plus(1))
+            }
+        };
+        let valid = Code::call(
+            if access == Access::Read { "readable" } else { "writable" },
+            &[&start.code, &bytes],
+            "",
+        );
+        if access != Access::Fresh {
+            return Ok(valid);
+        }
+        if self.is_pure() {
+            return Err(self.unsupported("`__CPROVER_is_fresh` under a quantifier"));
+        }
+        let apart = self
+            .inputs
+            .fresh
+            .iter()
+            .map(|other| Code::call("same", &[&start.code, other], "").not());
+        let holds = Code::all([valid].into_iter().chain(apart));
+        self.inputs.fresh.push(start.code);
+        Ok(holds)
+    }
+}

@@ -1,0 +1,153 @@
+//! Reads a project file as written, for its digest, its columns and its ACSL comments.
+//!
+//! Comments are taken from here because `cc -E -C` changes how directives and macros are read.
+
+use std::path::Path;
+
+use certs_format::statement::SourceFile;
+
+use super::compiler::read_limited;
+use super::lexer::{Lexer, Position, Token, TokenKind};
+use crate::Error;
+
+/// How many tokens may stand between a contract and its function, as macros that expand to nothing.
+const MAX_GAP: usize = 32;
+
+/// The text of a `/*@ ... */` or `//@` comment.
+#[derive(Clone, Debug)]
+pub struct Annotation {
+    pub text: String,
+    pub at: Position,
+    /// Whether the preprocessor may have skipped it while keeping the declaration that follows.
+    pub doubtful: bool,
+}
+
+pub struct Original {
+    pub digest: SourceFile,
+    /// The tokens outside directives.
+    tokens: Vec<Token>,
+    pub annotations: Vec<Annotation>,
+    /// The lines of conditional and `#include` directives.
+    breaks: Vec<u32>,
+    /// Whether `#line` makes the compiler's line numbers differ from the file's.
+    renumbered: bool,
+}
+
+pub fn read_source(root: &Path, path: &str) -> Result<Vec<u8>, Error> {
+    let fail = |error| Error::in_file(path, format!("cannot read the file: {error}"));
+    let full = root.join(path);
+    if !full.metadata().map_err(fail)?.is_file() {
+        return Err(Error::in_file(path, "not a regular file"));
+    }
+    let bytes = read_limited(Some(std::fs::File::open(full).map_err(fail)?)).map_err(fail)?;
+    match bytes.as_slice() {
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [1..=0x7F, 0, _, 0, ..] | [0, 1..=0x7F, 0, ..] => {
+            Err(Error::in_file(path, "the file is in UTF-16; save it as UTF-8"))
+        }
+        _ => Ok(bytes),
+    }
+}
+
+fn with_line_feeds(bytes: &[u8]) -> Vec<u8> {
+    let mut rest = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes).iter().copied().peekable();
+    let mut text = Vec::with_capacity(bytes.len());
+    while let Some(byte) = rest.next() {
+        if byte == b'\r' {
+            rest.next_if_eq(&b'\n');
+        }
+        text.push(if byte == b'\r' { b'\n' } else { byte });
+    }
+    text
+}
+
+impl Original {
+    pub fn read(root: &Path, path: &str, file: usize) -> Result<Self, Error> {
+        let bytes = read_source(root, path)?;
+        let mut original = Self {
+            digest: SourceFile::new(path, &bytes),
+            tokens: Vec::new(),
+            annotations: Vec::new(),
+            breaks: Vec::new(),
+            renumbered: false,
+        };
+        let mut line = Vec::new();
+        for token in Lexer::new(&with_line_feeds(&bytes), Position { file, line: 1, column: 1 }) {
+            match token.kind {
+                TokenKind::Newline => original.add_line(&mut line),
+                TokenKind::Comment if line.first().is_some_and(|first: &Token| first.is("#")) => {}
+                TokenKind::Comment => original.add_comment(&token),
+                _ => line.push(token),
+            }
+        }
+        original.add_line(&mut line);
+        Ok(original)
+    }
+
+    fn add_line(&mut self, line: &mut Vec<Token>) {
+        match line.as_slice() {
+            [hash, name, ..] if hash.is("#") => {
+                self.renumbered |= name.is("line") || name.kind == TokenKind::Number;
+                if ["if", "el", "endif", "include"].iter().any(|start| name.text.starts_with(start))
+                {
+                    self.breaks.push(hash.at.line);
+                }
+                line.clear();
+            }
+            _ => self.tokens.append(line),
+        }
+    }
+
+    fn add_comment(&mut self, comment: &Token) {
+        let block = comment.text.strip_prefix("/*@").and_then(|text| text.strip_suffix("*/"));
+        if let Some(text) = block.or_else(|| comment.text.strip_prefix("//@")) {
+            let at = Position { column: comment.at.column.saturating_add(3), ..comment.at };
+            self.annotations.push(Annotation { text: text.to_owned(), at, doubtful: false });
+        }
+    }
+
+    fn tokens_between(&self, from: Position, to: Position) -> &[Token] {
+        let index = |at| self.tokens.partition_point(|token| token.at < at);
+        self.tokens.get(index(from)..index(to)).unwrap_or_default()
+    }
+
+    /// Gives the preprocessed tokens of one line the columns that they have in this file.
+    /// Those that a macro made get the column of the first token that is not accounted for.
+    pub fn restore_columns(&self, line: &mut [Token]) {
+        let Some(start) = line.first().map(|token| Position { column: 0, ..token.at }) else {
+            return;
+        };
+        let written = self.tokens_between(start, Position { column: u32::MAX, ..start });
+        let pairs = line.iter().rev().zip(written.iter().rev());
+        let suffix = pairs.take_while(|(made, written)| made.text == written.text).count();
+        let (front, back) = line.split_at_mut(line.len() - suffix);
+        let (written_front, written_back) = written.split_at(written.len() - suffix);
+        for (token, written) in back.iter_mut().zip(written_back) {
+            token.at.column = written.at.column;
+        }
+        let mut next = 0;
+        for token in front {
+            // Look one token ahead, to step over the name of a macro.
+            let found = written_front.iter().skip(next).take(2).position(|w| w.text == token.text);
+            next += found.unwrap_or(0);
+            let source = written_front.get(next).or(written_front.last()).or(written.first());
+            token.at.column = source.map_or(token.at.column, |source| source.at.column);
+            next += usize::from(found.is_some());
+        }
+    }
+
+    /// The annotations after `previous` that lead up to the declaration at `start`.
+    pub fn annotations_before(&self, previous: Position, start: Position) -> Vec<Annotation> {
+        let index = |at| self.annotations.partition_point(|annotation| annotation.at < at);
+        let section = |at: Position| self.breaks.partition_point(|&line| line < at.line);
+        let candidates = self.annotations.get(index(previous)..index(start)).unwrap_or_default();
+        let leads_up = |annotation: &&Annotation| {
+            let gap = self.tokens_between(annotation.at, start);
+            gap.len() <= MAX_GAP && !gap.iter().any(|t| t.is(";") || t.is("{") || t.is("}"))
+        };
+        let judged = |annotation: &Annotation| Annotation {
+            doubtful: self.renumbered || section(annotation.at) != section(start),
+            ..annotation.clone()
+        };
+        candidates.iter().filter(leads_up).map(judged).collect()
+    }
+}

@@ -1,0 +1,288 @@
+//! Cuts a unit into top-level declarations and finds the names of each, without parsing them.
+//!
+//! Attributes and CBMC clauses are set aside here, as the parser accepts them in few places.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use super::comments::Annotation;
+use super::lexer::{Position, Token, inside_group, past_group, split_outside, text_at};
+use super::parse::{BUILTIN_TYPES, Parsed};
+
+const TYPE_WORDS: [&str; 19] = [
+    "void",
+    "char",
+    "short",
+    "int",
+    "long",
+    "float",
+    "double",
+    "signed",
+    "unsigned",
+    "_Bool",
+    "_Complex",
+    "__complex__",
+    "__signed__",
+    "__signed",
+    "_Float32",
+    "_Float64",
+    "_Float128",
+    "_Float32x",
+    "_Float64x",
+];
+const MODIFIER_WORDS: [&str; 20] = [
+    "typedef",
+    "extern",
+    "static",
+    "auto",
+    "register",
+    "inline",
+    "__inline",
+    "__inline__",
+    "_Noreturn",
+    "_Thread_local",
+    "__thread",
+    "const",
+    "__const",
+    "volatile",
+    "__volatile",
+    "__volatile__",
+    "restrict",
+    "__restrict",
+    "__restrict__",
+    "_Atomic",
+];
+const TYPEOF_WORDS: [&str; 3] = ["typeof", "__typeof", "__typeof__"];
+const TAG_WORDS: [&str; 3] = ["struct", "union", "enum"];
+const CBMC_CLAUSES: [&str; 6] =
+    ["requires", "ensures", "assigns", "frees", "loop_invariant", "decreases"];
+
+/// Whether a declaration or a type name can start with this keyword.
+pub fn starts_type(word: &str) -> bool {
+    let lists = [&TYPE_WORDS[..], &MODIFIER_WORDS, &TYPEOF_WORDS, &TAG_WORDS, &BUILTIN_TYPES];
+    lists.iter().any(|list| list.contains(&word))
+}
+
+/// A GCC attribute, an `_Alignas`, an assembler name or a CBMC clause.
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    /// Without the underscores of `__name__`.
+    pub name: String,
+    pub arguments: Vec<Token>,
+    /// The index of the declaration's token that follows it.
+    pub before: usize,
+    /// Whether it stands outside all brackets.
+    pub outermost: bool,
+    pub at: Position,
+}
+
+/// A top-level declaration or function definition.
+#[derive(Default)]
+pub struct Item {
+    pub tokens: Vec<Token>,
+    pub attributes: Vec<Attribute>,
+    pub annotations: Vec<Annotation>,
+    /// Its range in the unit's tokens.
+    pub extent: std::ops::Range<usize>,
+    /// The indices of the tokens that name its declarators.
+    pub declarators: Vec<usize>,
+    pub tags: Vec<String>,
+    pub enumerators: Vec<String>,
+    /// Where old code leaves out `int`.
+    pub implicit_int: Option<usize>,
+    pub is_typedef: bool,
+    pub is_static: bool,
+    pub is_extern: bool,
+    pub is_inline: bool,
+    pub has_body: bool,
+    pub parsed: OnceLock<Result<Parsed, (Position, String)>>,
+}
+
+/// The items of a unit, and for each typedef name the first item that declares it.
+pub fn outline(tokens: &[Token]) -> (Vec<Item>, HashMap<String, usize>) {
+    let (mut items, mut typedefs) = (Vec::new(), HashMap::new());
+    let mut next = 0;
+    while next < tokens.len() {
+        let mut item = Item::cut(tokens, next, &typedefs);
+        next = item.extent.end;
+        item.find_tags();
+        item.find_declarators(&typedefs);
+        if item.is_typedef {
+            for name in item.names() {
+                typedefs.entry(name.text.clone()).or_insert(items.len());
+            }
+        }
+        if item.tokens.iter().any(|token| !token.is(";")) {
+            items.push(item);
+        }
+    }
+    (items, typedefs)
+}
+
+impl Item {
+    pub fn names(&self) -> impl Iterator<Item = &Token> {
+        self.declarators.iter().filter_map(|&index| self.tokens.get(index))
+    }
+
+    pub fn start(&self) -> Position {
+        self.tokens.first().map(|token| token.at).unwrap_or_default()
+    }
+
+    pub fn has_attribute(&self, name: &str) -> bool {
+        self.attributes.iter().any(|attribute| attribute.name == name)
+    }
+
+    fn cut(tokens: &[Token], start: usize, typedefs: &HashMap<String, usize>) -> Self {
+        let mut item = Item::default();
+        let (mut next, mut depth) = (start, 0usize);
+        let (mut initialised, mut old_style) = (false, false);
+        while let Some(token) = tokens.get(next) {
+            if let Some(after) = item.set_aside(tokens, next, depth == 0) {
+                next = after;
+                continue;
+            }
+            next += 1;
+            if depth == 0 {
+                initialised |= token.is("=");
+                old_style |= !initialised && token.is_word() && item.ends_in_name_list(typedefs);
+                item.has_body |= token.is("{") && !initialised && !item.ends_in_tag();
+            }
+            item.push(token);
+            depth =
+                (depth + usize::from(token.opens())).saturating_sub(usize::from(token.closes()));
+            if depth == 0 && (item.has_body || (token.is(";") && !old_style)) {
+                break;
+            }
+        }
+        item.extent = start..next;
+        item
+    }
+
+    /// The parser has no `__int128`, so it is spelled with GCC's typedef names.
+    fn push(&mut self, token: &Token) {
+        let pair = [self.tokens.last().map_or("", |last| &last.text), &token.text];
+        let name = match pair {
+            ["unsigned", "__int128"] | ["__int128_t", "unsigned"] => "__uint128_t",
+            ["signed" | "__signed__", "__int128"] => "__int128_t",
+            [_, "__int128"] => {
+                return self.tokens.push(Token { text: "__int128_t".into(), ..token.clone() });
+            }
+            _ => return self.tokens.push(token.clone()),
+        };
+        if let Some(last) = self.tokens.last_mut() {
+            last.text = name.to_owned();
+        }
+    }
+
+    fn ends_in_tag(&self) -> bool {
+        self.tokens.iter().rev().take(2).any(|token| TAG_WORDS.contains(&token.text.as_str()))
+    }
+
+    /// Whether the tokens end in `f(a, b)`, as the head of an old-style definition does.
+    fn ends_in_name_list(&self, typedefs: &HashMap<String, usize>) -> bool {
+        let plain =
+            |t: &Token| t.is_word() && !starts_type(&t.text) && !typedefs.contains_key(&t.text);
+        let mut rest = self.tokens.as_slice();
+        let mut separator = ")";
+        while let [before @ .., name, last] = rest
+            && last.is(separator)
+            && plain(name)
+        {
+            (rest, separator) = (before, ",");
+        }
+        separator == "," && matches!(rest, [.., name, open] if open.is("(") && plain(name))
+    }
+
+    /// If an attribute starts at `index`, records it and returns the index after it.
+    fn set_aside(&mut self, tokens: &[Token], index: usize, outermost: bool) -> Option<usize> {
+        let word = tokens.get(index).filter(|token| token.is_word())?;
+        if word.is("__extension__") {
+            return Some(index + 1);
+        }
+        if text_at(tokens, index + 1) != "(" {
+            return None;
+        }
+        let mut record = |name: &str, arguments: &[Token]| {
+            let (name, arguments, before) = (name.into(), arguments.to_vec(), self.tokens.len());
+            self.attributes.push(Attribute { name, arguments, before, outermost, at: word.at });
+        };
+        let is_clause = |text: &str| {
+            text.strip_prefix("__CPROVER_").is_some_and(|name| CBMC_CLAUSES.contains(&name))
+        };
+        match word.text.as_str() {
+            "__attribute__" | "__attribute" => {
+                for attribute in split_outside(inside_group(tokens, index + 2), ",") {
+                    record(text_at(attribute, 0).trim_matches('_'), inside_group(attribute, 1));
+                }
+            }
+            "asm" | "__asm" | "__asm__" if outermost => record("asm", &[]),
+            name if name == "_Alignas" || is_clause(name) => {
+                record(name, inside_group(tokens, index + 1));
+            }
+            _ => return None,
+        }
+        Some(past_group(tokens, index + 1))
+    }
+
+    /// Finds the tags and enumerators that get file scope: those outside parameters and bodies.
+    fn find_tags(&mut self) {
+        let tokens = &self.tokens;
+        let mut index = 0;
+        while let Some(token) = tokens.get(index) {
+            let is_tag = TAG_WORDS.contains(&token.text.as_str());
+            let named = tokens.get(index + 1).is_some_and(Token::is_word);
+            let open = index + 1 + usize::from(named);
+            if is_tag && text_at(tokens, open) == "{" {
+                self.tags.extend(named.then(|| text_at(tokens, index + 1).to_owned()));
+                if token.is("enum") {
+                    let entries = split_outside(inside_group(tokens, open), ",");
+                    let names = entries.iter().filter_map(|entry| entry.first());
+                    self.enumerators.extend(names.map(|name| name.text.clone()));
+                }
+                index = open + 1;
+            } else {
+                index = past_group(tokens, index);
+            }
+        }
+    }
+
+    fn find_declarators(&mut self, typedefs: &HashMap<String, usize>) {
+        let tokens = &self.tokens;
+        let (mut index, mut typed) = (0, false);
+        while let Some(token) = tokens.get(index) {
+            let word = token.text.as_str();
+            self.is_typedef |= word == "typedef";
+            self.is_static |= word == "static";
+            self.is_extern |= word == "extern";
+            self.is_inline |= word.trim_matches('_') == "inline";
+            index += 1;
+            if TAG_WORDS.contains(&word) {
+                index += usize::from(tokens.get(index).is_some_and(Token::is_word));
+                if text_at(tokens, index) == "{" {
+                    index = past_group(tokens, index);
+                }
+            } else if TYPEOF_WORDS.contains(&word)
+                || (word == "_Atomic" && text_at(tokens, index) == "(")
+            {
+                index = past_group(tokens, index);
+            } else if MODIFIER_WORDS.contains(&word) {
+                continue;
+            } else if word == "_Static_assert" {
+                return;
+            } else if !starts_type(word) && (typed || !typedefs.contains_key(word)) {
+                index -= 1;
+                break;
+            }
+            typed = true;
+        }
+        self.implicit_int = (!typed).then_some(index);
+        for declarator in split_outside(tokens.get(index..).unwrap_or_default(), ",") {
+            let name = declarator.iter().position(|t| t.is_word() && !starts_type(&t.text));
+            self.declarators.extend(name.map(|name| index + name));
+            index += declarator.len() + 1;
+            if self.has_body {
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Turns the preprocessor's output into tokens with positions in the user's files.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::comments::Original;
+use super::lexer::{Lexer, Position, Token, TokenKind};
+use super::paths;
+use crate::Error;
+
+pub struct File {
+    pub path: String,
+    /// `None` for a system header.
+    pub original: Option<Original>,
+}
+
+/// Each macro's changes in order: how many tokens came before, and the text after the name.
+pub type Macros = HashMap<String, Vec<(usize, Option<String>)>>;
+
+#[derive(Default)]
+pub struct Stream {
+    pub tokens: Vec<Token>,
+    /// File 0 is the one compiled.
+    pub files: Vec<File>,
+    pub macros: Macros,
+    /// Where `#pragma pack` changes the greatest alignment of members, and to what.
+    pub packing: Vec<(usize, Option<u64>)>,
+}
+
+struct Reader<'a> {
+    root: &'a Path,
+    stream: Stream,
+    by_name: HashMap<Vec<u8>, usize>,
+    includers: Vec<usize>,
+    at: Position,
+    saved_packing: Vec<Option<u64>>,
+    /// Where the tokens of the current line start. The compiler splits a line around system macros.
+    line_start: usize,
+}
+
+impl Stream {
+    pub fn read(root: &Path, path: &str, text: &[u8]) -> Result<Self, Error> {
+        let main = File { path: path.to_owned(), original: Some(Original::read(root, path, 0)?) };
+        let mut reader = Reader {
+            root,
+            stream: Stream { files: vec![main], ..Stream::default() },
+            by_name: HashMap::new(),
+            includers: Vec::new(),
+            at: Position { file: 0, line: 1, column: 1 },
+            saved_packing: Vec::new(),
+            line_start: 0,
+        };
+        for line in text.split(|&byte| byte == b'\n') {
+            match line {
+                [b'#', b' ', marker @ ..] => reader.marker(marker)?,
+                _ => reader.line(line)?,
+            }
+        }
+        reader.finish_line();
+        Ok(reader.stream)
+    }
+}
+
+impl Reader<'_> {
+    fn error(&self, message: &str) -> Error {
+        let file = self.stream.files.get(self.at.file).map_or("", |file| &file.path);
+        Error { line: self.at.line, ..Error::in_file(file, message) }
+    }
+
+    fn line(&mut self, line: &[u8]) -> Result<(), Error> {
+        if let [b'#', directive @ ..] = line {
+            self.directive(&directive.iter().copied().map(char::from).collect::<String>())?;
+        } else {
+            let last = self.stream.tokens.last().map(|token| (token.at.file, token.at.line));
+            if last != Some((self.at.file, self.at.line)) {
+                self.finish_line();
+            }
+            self.stream.tokens.extend(Lexer::new(line, self.at));
+        }
+        self.at.line = self.at.line.saturating_add(1);
+        Ok(())
+    }
+
+    fn finish_line(&mut self) {
+        let line = self.stream.tokens.get_mut(self.line_start..).unwrap_or_default();
+        let file = line.first().and_then(|token| self.stream.files.get(token.at.file));
+        if let Some(original) = file.and_then(|file| file.original.as_ref()) {
+            original.restore_columns(line);
+        }
+        self.line_start = self.stream.tokens.len();
+    }
+
+    fn directive(&mut self, text: &str) -> Result<(), Error> {
+        let (keyword, rest) = text.split_once(' ').unwrap_or((text, ""));
+        let (name, rest) = rest.split_at(rest.find([' ', '(']).unwrap_or(rest.len()));
+        match (keyword, name) {
+            ("define" | "undef", _) => {
+                let change = (self.stream.tokens.len(), (keyword == "define").then(|| rest.into()));
+                self.stream.macros.entry(name.to_owned()).or_default().push(change);
+            }
+            ("pragma", "pack") => self.pack(rest)?,
+            ("pragma", "scalar_storage_order" | "redefine_extname" | "ms_struct") => {
+                return Err(self.error(&format!("`#pragma {name}` is not supported")));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn pack(&mut self, arguments: &str) -> Result<(), Error> {
+        let current = self.stream.packing.last().and_then(|change| change.1);
+        let words: Vec<_> =
+            arguments.split(['(', ')', ',', ' ']).filter(|word| !word.is_empty()).collect();
+        if words.first() == Some(&"push") {
+            self.saved_packing.push(current);
+        }
+        let packing = match words.as_slice() {
+            [] => None,
+            ["push"] => current,
+            ["pop"] => self.saved_packing.pop().unwrap_or(current),
+            [n @ ("1" | "2" | "4" | "8" | "16")] | ["push", n @ ("1" | "2" | "4" | "8" | "16")] => {
+                n.parse().ok()
+            }
+            _ => return Err(self.error("this form of `#pragma pack` is not supported")),
+        };
+        self.stream.packing.push((self.stream.tokens.len(), packing));
+        Ok(())
+    }
+
+    /// `LINE "FILE" FLAGS`. Flag 1 enters a file, 2 returns from one, 3 marks a system header.
+    fn marker(&mut self, text: &[u8]) -> Result<(), Error> {
+        let tokens: Vec<_> = Lexer::new(text, self.at).collect();
+        let [line, name, flags @ ..] = tokens.as_slice() else { return Ok(()) };
+        let flagged = |flag| flags.iter().any(|token| token.is(flag));
+        if flagged("1") && name.kind == TokenKind::Quoted {
+            self.includers.push(self.at.file);
+            self.at.file = self.file(unquote(&name.text), flagged("3"))?;
+        } else if flagged("2") {
+            self.at.file = self.includers.pop().unwrap_or(0);
+        }
+        self.at.line = line.text.parse().unwrap_or(self.at.line);
+        Ok(())
+    }
+
+    fn file(&mut self, name: Vec<u8>, flagged_system: bool) -> Result<usize, Error> {
+        if let Some(&known) = self.by_name.get(&name) {
+            return Ok(known);
+        }
+        let spelled = String::from_utf8_lossy(&name).into_owned();
+        // Project folders are given as relative paths, so a system header's path is absolute.
+        let system = (flagged_system && spelled.starts_with('/')) || spelled.starts_with('<');
+        let path = if system { spelled } else { paths::relative(self.root, Path::new(&spelled)) };
+        let files = &mut self.stream.files;
+        let index = files.iter().position(|file| file.path == path).unwrap_or(files.len());
+        if index == files.len() {
+            let original =
+                (!system).then(|| Original::read(self.root, &path, index)).transpose()?;
+            files.push(File { path, original });
+        }
+        self.by_name.insert(name, index);
+        Ok(index)
+    }
+}
+
+fn unquote(quoted: &str) -> Vec<u8> {
+    let inside = quoted.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
+    let mut characters = inside.unwrap_or(quoted).chars();
+    let mut bytes = Vec::new();
+    while let Some(next) = characters.next() {
+        let literal = if next == '\\' { characters.next().unwrap_or(next) } else { next };
+        bytes.extend(u8::try_from(literal));
+    }
+    bytes
+}
