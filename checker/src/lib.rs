@@ -5,6 +5,7 @@
 pub mod blast;
 mod check;
 mod explain;
+mod export;
 pub mod formula;
 pub mod lemmas;
 pub mod linear;
@@ -18,3 +19,4 @@ pub mod wlp;
 
 pub use check::{Checked, Rejection, Verdict, check, observe};
 pub use explain::explain;
+pub use export::export;

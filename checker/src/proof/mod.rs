@@ -81,11 +81,13 @@ impl Proof {
     pub fn new(program: &Program, trace: &Trace) -> Result<Self, ProofFailure> {
         let mut changes = BTreeMap::new();
         for (line, (id, list)) in &trace.changes {
-            if changes.insert(*id, list.as_slice()).is_some() {
+            if changes.insert(*id, list).is_some() {
                 return Err(Broken::Repeated(format!("loop {id} changes")).at(*line));
             }
         }
-        let wlp::Condition { run, loops } = wlp::derive(program, &changes)?;
+        let wlp::Condition { run, loops } = wlp::derive(program, &|repeated, _| {
+            changes.get(&repeated.id).map_or(Vec::new(), |list| list.to_vec())
+        })?;
         if let Some((line, (id, _))) =
             trace.changes.iter().find(|(_, (id, _))| !loops.contains_key(id))
         {

@@ -9,7 +9,7 @@ use certs_format::trace::{Expression, Step};
 type Added = Result<Vec<Prop>, Broken>;
 
 impl Proof {
-    pub(super) fn step(&mut self, path: Path, step: &Step) -> Added {
+    pub(crate) fn step(&mut self, path: Path, step: &Step) -> Added {
         match step {
             Step::Slice(facts) => facts.iter().map(|fact| self.slice(path, *fact)).collect(),
             Step::Invariant(id, index) => Ok(vec![self.invariant(path, *id, *index)?]),
@@ -26,7 +26,7 @@ impl Proof {
         self.names.term(&mut self.run.terms, expression)
     }
 
-    pub(super) fn atom(&mut self, expression: &Expression) -> Result<Var, Broken> {
+    pub(crate) fn atom(&mut self, expression: &Expression) -> Result<Var, Broken> {
         let term = self.term(expression)?;
         self.run.terms.as_variable(term).ok_or(Broken::NotAnAtom)
     }

@@ -46,7 +46,7 @@ impl Walk<'_> {
             Head::While(_) => None,
         };
         let (id, since, mut entered) = (repeated.id, self.run.terms.now(), self.run.state.clone());
-        let changes = self.changes.get(&id).copied().unwrap_or_default();
+        let changes = &(self.changes)(repeated, &entered);
         let slots = changes.iter().map(|change| self.forget(id, change));
         let Some(mut slots) = slots.collect::<Option<Vec<_>>>() else {
             return self.refuse(Broken::NoSuchChange(id));

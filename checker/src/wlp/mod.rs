@@ -14,7 +14,7 @@ pub use state::{Chunk, Execution, Object, Obligation, State};
 
 use crate::proof::Broken;
 use crate::terms::{First, Prop, Term, Value};
-use certs_format::program::{Cell, Expr, Label, Op, ParamType, Program, VarId};
+use certs_format::program::{Cell, Expr, Label, Loop, Op, ParamType, Program, VarId};
 use certs_format::trace::Change;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -26,11 +26,11 @@ pub struct Condition {
     pub loops: BTreeMap<usize, Summary>,
 }
 
-/// `changes` says what each loop may change, and is confirmed here.
-pub fn derive(
-    program: &Program,
-    changes: &BTreeMap<usize, &[Change]>,
-) -> Result<Condition, Broken> {
+/// What a loop that is entered in some state may change.
+pub type Changes<'a> = dyn Fn(&Loop, &State) -> Vec<Change> + 'a;
+
+/// Confirms `changes` on the way.
+pub fn derive(program: &Program, changes: &Changes) -> Result<Condition, Broken> {
     let mut walk = Walk {
         program,
         changes,
@@ -53,7 +53,7 @@ pub fn derive(
 /// A method that returns `None` has ended the path: the current state then means nothing.
 struct Walk<'a> {
     program: &'a Program,
-    changes: &'a BTreeMap<usize, &'a [Change]>,
+    changes: &'a Changes<'a>,
     names: HashMap<&'a str, VarId>,
     run: Execution,
     loops: BTreeMap<usize, Summary>,

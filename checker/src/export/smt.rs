@@ -1,0 +1,165 @@
+//! Obligations as an SMT-LIB 2 script. Each atom, formula and path is written once.
+
+use crate::linear::Var;
+use crate::terms::{Atom, Node, Prop, Term, Terms};
+use crate::wlp::{Execution, Obligation, Path};
+use certs_format::Int;
+use certs_format::trace::Label;
+use std::collections::HashMap;
+
+/// The text so far, and the names that it has given.
+#[derive(Default)]
+pub struct Script {
+    lines: Vec<String>,
+    atoms: HashMap<Var, String>,
+    terms: HashMap<Term, String>,
+    props: HashMap<Prop, String>,
+    paths: HashMap<Path, String>,
+    functions: HashMap<String, String>,
+}
+
+fn number(value: &Int) -> String {
+    if *value < Int::ZERO { format!("(- {})", -value) } else { value.to_string() }
+}
+
+impl Script {
+    pub fn finish(self) -> String {
+        format!("(set-logic QF_UFNIA)\n{}\n(exit)\n", self.lines.join("\n"))
+    }
+
+    pub fn assert(&mut self, terms: &Terms, prop: Prop) {
+        let prop = self.prop(terms, prop);
+        self.lines.push(format!("(assert {prop})"));
+    }
+
+    /// Asks for values that meet all facts on the path and `axioms`, and break the goal.
+    pub fn query(&mut self, run: &Execution, label: Label, asked: &Obligation, axioms: &[Prop]) {
+        let mut parts = vec![self.path(run, asked.path), self.prop(&run.terms, !asked.goal)];
+        parts.extend(axioms.iter().map(|axiom| self.prop(&run.terms, *axiom)));
+        self.lines.push(format!("; obligation {label}: {} at {}", asked.kind, asked.place));
+        self.lines.push(format!("(push 1) (assert (and {})) (check-sat) (pop 1)", parts.join(" ")));
+    }
+
+    fn define(&mut self, sort: &str, body: &str) -> String {
+        let name = format!("d{}", self.lines.len());
+        self.lines.push(format!("(define-fun {name} () {sort} {body})"));
+        name
+    }
+
+    fn declare(&mut self, hint: &str, arguments: &str) -> String {
+        let name = format!("|{hint}.{}|", self.lines.len());
+        self.lines.push(format!("(declare-fun {name} ({arguments}) Int)"));
+        name
+    }
+
+    fn path(&mut self, run: &Execution, path: Path) -> String {
+        let named = |script: &Self, path| script.paths.get(&path).cloned().unwrap_or("true".into());
+        let new: Vec<_> = run.facts.on(path).take_while(|p| !self.paths.contains_key(p)).collect();
+        for number in new.into_iter().rev() {
+            let fact = run.facts.get(number);
+            let body =
+                format!("(and {} {})", named(self, fact.parent), self.prop(&run.terms, fact.prop));
+            let name = self.define("Bool", &body);
+            self.paths.insert(number, name);
+        }
+        named(self, path)
+    }
+
+    fn prop(&mut self, terms: &Terms, prop: Prop) -> String {
+        let name = self.props.get(&prop.positive()).cloned().unwrap_or_else(|| {
+            let body = match terms.node(prop) {
+                Node::AtLeast(term, bound) => {
+                    format!("(>= {} {})", self.term(terms, *term), number(bound))
+                }
+                Node::All(parts) if parts.is_empty() => return "true".to_owned(),
+                Node::All(parts) => {
+                    let parts: Vec<_> = parts.iter().map(|part| self.prop(terms, *part)).collect();
+                    format!("(and {})", parts.join(" "))
+                }
+            };
+            self.define("Bool", &body)
+        });
+        self.props.insert(prop.positive(), name.clone());
+        if prop.is_negated() { format!("(not {name})") } else { name }
+    }
+
+    fn term(&mut self, terms: &Terms, term: Term) -> String {
+        let form = terms.form(term);
+        match (self.terms.get(&term), form.as_number(), terms.as_variable(term)) {
+            (Some(name), ..) => return name.clone(),
+            (_, Some(value), _) => return number(value),
+            (.., Some(x)) => return self.atom(terms, x),
+            _ => {}
+        }
+        let parts = form.terms().iter();
+        let parts: Vec<_> =
+            parts.map(|(x, c)| format!("(* {} {})", number(c), self.atom(terms, *x))).collect();
+        let name =
+            self.define("Int", &format!("(+ {} {})", parts.join(" "), number(&form.constant)));
+        self.terms.insert(term, name.clone());
+        name
+    }
+
+    fn atom(&mut self, terms: &Terms, x: Var) -> String {
+        if let Some(name) = self.atoms.get(&x) {
+            return name.clone();
+        }
+        let name = match self.meaning(terms, x) {
+            Some(body) => self.define("Int", &body),
+            None => self.uninterpreted(terms, x),
+        };
+        self.atoms.insert(x, name.clone());
+        name
+    }
+
+    /// The atom in SMT-LIB's own arithmetic, if it has the operation.
+    fn meaning(&mut self, terms: &Terms, x: Var) -> Option<String> {
+        let mut term = |term: &Term| self.term(terms, *term);
+        Some(match terms.atom(x) {
+            Atom::Quotient(a, b) => format!("(div {} {})", term(a), term(b)),
+            Atom::Remainder(a, b) => format!("(mod {} {})", term(a), term(b)),
+            Atom::Wrap(machine, a) => {
+                let (a, lowest) = (term(a), number(&machine.lowest()));
+                format!("(+ {lowest} (mod (- {a} {lowest}) {}))", machine.modulus())
+            }
+            Atom::Power(a) => {
+                let a = term(a);
+                let case = |rest, k: usize| format!("(ite (<= {a} {k}) {} {rest})", Int::ONE << k);
+                (0..127).rev().fold((Int::ONE << 127).to_string(), case)
+            }
+            Atom::Choice(test, a, b) => {
+                let (a, b) = (term(a), term(b));
+                format!("(ite {} {a} {b})", self.prop(terms, *test))
+            }
+            Atom::Product(factors) => {
+                let factors: Vec<_> = factors.iter().map(|x| self.atom(terms, *x)).collect();
+                format!("(* {})", factors.join(" "))
+            }
+            _ => return None,
+        })
+    }
+
+    /// A read is a function of its place, and any other atom a constant. Each keeps its range.
+    fn uninterpreted(&mut self, terms: &Terms, x: Var) -> String {
+        let name = match terms.atom(x) {
+            Atom::Read(memory, view, at) => {
+                let hint = format!("{}.{}", terms.memory_name(*memory), view.name());
+                let known = self.functions.get(&hint).cloned();
+                let function = known.unwrap_or_else(|| self.declare(&hint, "Int"));
+                let read = format!("({function} {})", self.term(terms, *at));
+                self.functions.insert(hint, function);
+                self.define("Int", &read)
+            }
+            Atom::Symbol(name, _) => self.declare(name, ""),
+            Atom::Bits(..) => self.declare("bits", ""),
+            _ => self.declare("first", ""),
+        };
+        let range = terms.atom_range(x);
+        for (relation, end) in [(">=", &range.lo), ("<=", &range.hi)] {
+            self.lines.extend(
+                end.iter().map(|end| format!("(assert ({relation} {name} {}))", number(end))),
+            );
+        }
+        name
+    }
+}
