@@ -271,7 +271,7 @@ impl Lowerer<'_> {
                 let same_size =
                     self.size(one).ok().map(|s| s.code) == self.size(other).ok().map(|s| s.code);
                 let alike = self.spell(&one.unqualified()) == self.spell(&other.unqualified());
-                if !one.is_void() && !other.is_void() && !(alike && same_size) {
+                if !(one.is_void() || other.is_void() || (alike && same_size)) {
                     return Err(self.unsupported("`?:` on pointers to different types"));
                 }
                 let target = if other.is_void() { other } else { one };

@@ -25,16 +25,7 @@ struct Terms {
 impl Lowerer<'_> {
     pub(super) fn call_by_contract(&mut self, call: &Call) -> Result<Value> {
         let (values, mut steps) = self.arguments(call)?;
-        let mut arguments = Vec::new();
-        for value in values {
-            let name = self.names.fresh("argument");
-            let code =
-                if value.ty.is_float() { value.code.clone().discarded() } else { value.plain() };
-            steps.push(Step::constant(&name, code));
-            let argument = Value { origin: value.origin, ..Value::named(value.ty, &name) };
-            steps.push(Step::Do(self.discard(argument.clone())?));
-            arguments.push(argument);
-        }
+        let arguments = self.held(values, &mut steps)?;
         let (mut terms, mark) = (Terms::default(), self.effects.mark());
         self.inputs.fresh.clear();
         self.contract(call.name, &arguments, |this, part| this.add_part(part, &mut terms))?;
@@ -68,7 +59,7 @@ impl Lowerer<'_> {
     fn add_part(&mut self, part: Part, terms: &mut Terms) -> Result<()> {
         let (condition, goal) = match part {
             Part::Declared(claim) => {
-                let (claim, condition) = claim?;
+                let (claim, condition) = *claim?;
                 (condition, self.claim_holds(claim)?)
             }
             Part::Clause(clause) => match clause.kind {

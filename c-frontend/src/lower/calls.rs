@@ -42,7 +42,7 @@ fn travels_as(one: &Type, other: &Type) -> bool {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn call(&mut self, call: &CallExpression) -> Result<Value> {
-        let call = self.resolve(call)?;
+        let Some(call) = self.direct(call)? else { return self.indirect_call(call) };
         if let Some(value) = self.compile_time_builtin(&call)? {
             return Ok(value);
         }
@@ -54,7 +54,9 @@ impl<'a> Lowerer<'a> {
             return Err(self.unsupported("a call in a contract"));
         }
         let name = call.name;
-        if let Some((home, item)) = self.definition(name, |home| home.unit.body_of(name))? {
+        if let Some((home, item)) =
+            self.definition(self.frame.home, name, |home| home.unit.body_of(name))?
+        {
             let (arguments, checks) = self.arguments(&call)?;
             return Ok(self.inline(home, item, arguments, &call.returns())?.after(checks));
         }
@@ -68,19 +70,96 @@ impl<'a> Lowerer<'a> {
             .unsupported(format!("a call of `{name}`, which has neither a body nor a contract")))
     }
 
-    fn resolve<'t>(&mut self, call: &'t CallExpression) -> Result<Call<'t>> {
+    fn direct<'t>(&mut self, call: &'t CallExpression) -> Result<Option<Call<'t>>> {
         let arguments = &call.arguments;
         if let Expression::Identifier(name) = &call.callee.node {
             let name = &name.node.name;
             match self.lookup(name)? {
                 Some(Binding::External(Type { kind: Kind::Function(signature), .. })) => {
-                    return Ok(Call { name, signature: Some(signature), arguments });
+                    return Ok(Some(Call { name, signature: Some(signature), arguments }));
                 }
-                None => return Ok(Call { name, signature: None, arguments }),
+                None => return Ok(Some(Call { name, signature: None, arguments })),
                 Some(_) => {}
             }
         }
-        Err(self.unsupported("a call through a function pointer"))
+        Ok(None)
+    }
+
+    /// Tries each function whose address has been taken so far. Any other target gives no verdict.
+    fn indirect_call(&mut self, call: &CallExpression) -> Result<Value> {
+        let (mark, pointer) = (self.effects.mark(), self.value(&call.callee)?);
+        let Some(Kind::Function(signature)) =
+            pointer.ty.pointee().map(|target| target.kind.clone())
+        else {
+            return Err(self.invalid(format!("cannot call a `{}`", self.spell(&pointer.ty))));
+        };
+        let call =
+            Call { name: "the function", signature: Some(signature), arguments: &call.arguments };
+        let returns = call.returns();
+        if self.mode == Mode::Unevaluated {
+            return Ok(Value::new(returns, Code::name("unevaluated")));
+        }
+        let (middle, (values, mut steps)) = (self.effects.mark(), self.arguments(&call)?);
+        let all = Code::sequence(values.iter().map(|value| Step::Do(value.code.clone())).collect());
+        steps.extend(self.unordered(&[(mark, &pointer.code), (middle, &all)])?);
+        let pointer = self.shared(pointer, &mut steps).code;
+        let arguments = self.held(values, &mut steps)?;
+        let candidates = self.function_candidates(&call)?;
+        if candidates.is_empty() || returns.is_record() || self.is_pure() {
+            return Err(self.unsupported("a call through a function pointer"));
+        }
+        self.effects.push(Effect::Fail);
+        let unknown = vec![Step::Do(self.emit("unknown_callee", &[&pointer]))];
+        let mut result = self.arbitrary("guess", &returns)?.after(unknown);
+        for (address, home, item) in candidates {
+            let test = Value::test(Code::call("points_at", &[&pointer, &Code::name(address)], ""));
+            let value = self.inline(home, item, arguments.clone(), &returns)?;
+            let chosen = self.conditional(&test, value, result)?;
+            result = self.convert(chosen, &returns)?;
+        }
+        Ok(result.after(steps))
+    }
+
+    /// The arguments as names, which `steps` binds.
+    pub(super) fn held(&mut self, values: Vec<Value>, steps: &mut Vec<Step>) -> Result<Vec<Value>> {
+        let mut arguments = Vec::new();
+        for value in values {
+            let name = self.names.fresh("argument");
+            let code =
+                if value.ty.is_float() { value.code.clone().discarded() } else { value.plain() };
+            steps.push(Step::constant(&name, code));
+            let argument = Value { origin: value.origin, ..Value::named(value.ty, &name) };
+            steps.push(Step::Do(self.discard(argument.clone())?));
+            arguments.push(argument);
+        }
+        Ok(arguments)
+    }
+
+    /// The core name, the unit and the item of each known function that fits the call.
+    fn function_candidates(&mut self, call: &Call) -> Result<Vec<(String, Home<'a>, usize)>> {
+        let shape = |this: &Self, signature: &Signature| {
+            let types = signature.parameters.iter().flatten().chain([&signature.returns]);
+            Vec::from_iter(types.map(|ty| {
+                if ty.is_pointer() { "*".to_owned() } else { this.spell(&ty.unqualified()) }
+            }))
+        };
+        let wanted = call.signature.as_ref().map(|signature| shape(self, signature));
+        let mut candidates = Vec::new();
+        for (address, name, home) in self.globals.functions.clone() {
+            let Some(Binding::External(Type { kind: Kind::Function(signature), .. })) =
+                self.lookup_in_unit(home, &name)?
+            else {
+                continue;
+            };
+            if Some(shape(self, &signature)) == wanted
+                && let Some((home, item)) =
+                    self.definition(home, &name, |home| home.unit.body_of(&name))?
+                && !self.active_calls.contains(&(home.index, item))
+            {
+                candidates.push((address, home, item));
+            }
+        }
+        Ok(candidates)
     }
 
     /// The arguments, converted as the prototype says, and what must run before them.

@@ -15,7 +15,7 @@ use crate::source::outline::Attribute;
 pub enum Part<'p> {
     Clause(&'p Clause),
     /// From `[static n]` or an `access` attribute, with a condition if null is allowed too.
-    Declared(Result<(Claim, Option<Value>)>),
+    Declared(Result<Box<(Claim, Option<Value>)>>),
 }
 
 impl<'a> Lowerer<'a> {
@@ -44,7 +44,7 @@ impl<'a> Lowerer<'a> {
                     this.bind_formals(formals.as_deref().unwrap_or_default(), arguments)?;
                 for (formal, value) in formals.iter().flatten().zip(&values) {
                     if let Some(claim) = this.static_length(formal, value).transpose() {
-                        visit(this, Part::Declared(claim.map(|claim| (claim, None))))?;
+                        visit(this, Part::Declared(claim.map(|claim| Box::new((claim, None)))))?;
                     }
                 }
                 for attribute in
@@ -54,7 +54,9 @@ impl<'a> Lowerer<'a> {
                         1 => this.access_attribute(attribute, &values),
                         _ => Err(this.unsupported("`access` on a declaration of several names")),
                     };
-                    claim.transpose().map_or(Ok(()), |claim| visit(this, Part::Declared(claim)))?;
+                    claim
+                        .transpose()
+                        .map_or(Ok(()), |claim| visit(this, Part::Declared(claim.map(Box::new))))?;
                 }
                 let clauses = clauses::clauses(item);
                 clauses.iter().try_for_each(|clause| {

@@ -157,7 +157,13 @@ impl Lowerer<'_> {
             TypeSpecifier::TypedefName(name) => self.typedef(&name.node.name),
             TypeSpecifier::TypeOf(operand) => match &operand.node {
                 TypeOf::Type(name) => self.named_type(&name.node),
-                TypeOf::Expression(expression) => self.type_of(expression),
+                TypeOf::Expression(expression) => match &expression.node {
+                    // The parser reads `typeof(name)` as an expression even if the name is a type.
+                    Expression::Identifier(name) if self.is_typedef(&name.node.name) => {
+                        self.typedef(&name.node.name)
+                    }
+                    _ => self.type_of(expression),
+                },
             },
             _ => Err(self.unsupported("complex and atomic types")),
         }

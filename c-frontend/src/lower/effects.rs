@@ -6,7 +6,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::code::{Code, Step};
-use super::value::{Origin, Value};
+use super::value::{Origin, Root, Value};
 use super::{Lowerer, Mode, Result};
 
 /// How many copies of a pointer are followed back to its source.
@@ -16,7 +16,7 @@ const MAX_COPIES: usize = 16;
 pub enum Target {
     Variable(String),
     /// Memory reached from a root, and which bytes from it, as far as these are known.
-    Memory(Option<String>, Option<(i64, i64)>),
+    Memory(Option<Root>, Option<(i64, i64)>),
 }
 
 #[derive(Clone, Debug)]
@@ -70,6 +70,27 @@ impl Target {
     }
 
     pub const ANYWHERE: Self = Self::Memory(None, None);
+
+    /// Whether the two are different variables, or different bytes from one root.
+    fn is_beside(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Memory(Some(p), Some(a)), Self::Memory(Some(q), Some(b))) => {
+                p == q && (a.1 <= b.0 || b.1 <= a.0)
+            }
+            (Self::Memory(..), Self::Memory(..)) => false,
+            _ => self != other,
+        }
+    }
+
+    /// Forgets a root that is read from memory, if `writes` may change it first.
+    fn unless_changed_by(self, writes: &BTreeSet<Self>) -> Self {
+        let Self::Memory(Some(root), _) = &self else { return self };
+        let is_kept = |(holder, offset): (Root, i64)| {
+            let cell = Self::Memory(Some(holder), offset.checked_add(8).map(|end| (offset, end)));
+            writes.iter().all(|write| write.is_beside(&cell))
+        };
+        if root.holders().all(is_kept) { self } else { Self::ANYWHERE }
+    }
 }
 
 impl<'l> Locals<'l> {
@@ -92,22 +113,35 @@ impl<'l> Locals<'l> {
     fn outside(&self, target: &Target, objects: &HashSet<String>) -> Option<Target> {
         let (mut root, mut bytes) = match target {
             Target::Variable(name) if self.declared.contains(name.as_str()) => return None,
-            Target::Memory(Some(root), bytes) => (root.as_str(), *bytes),
+            Target::Memory(Some(root), bytes) => (root.clone(), *bytes),
             _ => return Some(target.clone()),
         };
         for _ in 0..MAX_COPIES {
-            bytes = bytes.filter(|_| !self.written.contains(root));
-            let sources = self.sources.get(root).into_iter().flatten();
-            let others: Vec<_> = sources.filter(|s| s.is_none_or(|s| s.root != root)).collect();
-            match (self.declared.contains(root), others.as_slice()) {
-                (true, _) if objects.contains(root) => return None,
-                (false, []) => return Some(Target::Memory(Some(root.to_owned()), bytes)),
+            let (name, is_loaded) = (root.name.as_str(), !root.loads.is_empty());
+            let has_moved = self.written.contains(name);
+            let is_itself =
+                |source: &Origin| source.root.name == name && source.root.loads.is_empty();
+            let sources = self.sources.get(name).into_iter().flatten();
+            let others: Vec<_> = sources.filter(|source| !source.is_some_and(is_itself)).collect();
+            bytes = bytes.filter(|_| !has_moved);
+            match (self.declared.contains(name), others.as_slice()) {
+                _ if is_loaded && has_moved => break,
+                (true, _) if objects.contains(name) && !is_loaded => return None,
+                (false, []) => return Some(Target::Memory(Some(root), bytes)),
                 (true, [Some(source)]) => {
-                    let moved = |((low, high), by): ((i64, i64), i64)| {
-                        Some((low.checked_add(by)?, high.checked_add(by)?))
+                    let moved = |offset: i64| offset.checked_add(source.offset?);
+                    if let Some(first) = root.loads.first_mut() {
+                        let Some(offset) = moved(*first) else { break };
+                        *first = offset;
+                    } else {
+                        bytes = bytes
+                            .and_then(|(low, high)| moved(low).zip(moved(high)))
+                            .or(source.window);
+                    }
+                    root = Root {
+                        loads: [&source.root.loads[..], &root.loads].concat(),
+                        ..source.root.clone()
                     };
-                    bytes = bytes.zip(source.offset).and_then(moved).or(source.window);
-                    root = &source.root;
                 }
                 _ => break,
             }
@@ -169,6 +203,13 @@ impl Log {
                 Effect::Declare(_) | Effect::Point(..) => {}
             }
         }
+        let writes = summary.writes.clone();
+        for targets in [&mut summary.reads, &mut summary.writes, &mut summary.open_writes] {
+            *targets = std::mem::take(targets)
+                .into_iter()
+                .map(|target| target.unless_changed_by(&writes))
+                .collect();
+        }
         summary
     }
 
@@ -184,7 +225,7 @@ impl Log {
 }
 
 /// Pairs of roots that must lie in different objects.
-type Apart = BTreeSet<(String, String)>;
+type Apart = BTreeSet<(Root, Root)>;
 
 impl Lowerer<'_> {
     fn order_matters(&self) -> crate::Failure {
@@ -199,14 +240,15 @@ impl Lowerer<'_> {
     ) -> Result<()> {
         for (write, other) in writes.iter().flat_map(|w| others.iter().map(move |o| (w, o))) {
             match (write, other) {
-                (Target::Variable(_), _) | (_, Target::Variable(_)) if write != other => {}
+                _ if write.is_beside(other) => {}
                 (Target::Memory(Some(p), _), Target::Memory(Some(q), _)) if p != q => {
-                    if !self.effects.objects.contains(p) || !self.effects.objects.contains(q) {
+                    let is_object = |root: &Root| {
+                        root.loads.is_empty() && self.effects.objects.contains(&root.name)
+                    };
+                    if !is_object(p) || !is_object(q) {
                         apart.insert((p.min(q).clone(), p.max(q).clone()));
                     }
                 }
-                (Target::Memory(Some(_), Some(a)), Target::Memory(Some(_), Some(b)))
-                    if a.1 <= b.0 || b.1 <= a.0 => {}
                 _ => return Err(self.order_matters()),
             }
         }
@@ -214,9 +256,21 @@ impl Lowerer<'_> {
     }
 
     fn checks(&self, apart: Apart) -> Vec<Step> {
-        let check = |(p, q): (String, String)| {
-            let differ = Code::call("same", &[&Code::name(p), &Code::name(q)], "").not();
-            Step::Do(self.emit("defined_if", &[&differ]))
+        let check = |(p, q): (Root, Root)| {
+            // The operands may read these pointers only under some condition.
+            let mut overlap = Vec::new();
+            let [p, q] = [p, q].map(|root| {
+                root.loads.iter().fold(Code::name(&root.name), |holder, &offset| {
+                    overlap.push(Code::call(
+                        "readable",
+                        &[&holder.plus(offset), &Code::number(8)],
+                        "",
+                    ));
+                    self.emit("load", &[&Code::name("ptr"), &holder.plus(offset)])
+                })
+            });
+            overlap.push(Code::call("same", &[&p, &q], ""));
+            Step::Do(self.emit("defined_if", &[&Code::all(overlap).not()]))
         };
         apart.into_iter().map(check).collect()
     }
@@ -261,14 +315,15 @@ impl Lowerer<'_> {
         if self.mode != Mode::Run {
             return Ok(Vec::new());
         }
-        let operands = self.effects.summary(start, store).open_writes;
+        let operands = self.effects.summary(start, store);
         let locals = Locals::of(self.effects.since(start));
         let written = self.effects.since(store).iter().filter_map(|effect| match effect {
             Effect::Write(target) => locals.outside(target, &self.effects.objects),
             _ => None,
         });
         let mut apart = Apart::new();
-        self.separate(&written.collect(), &operands, &mut apart)?;
+        let written = written.map(|target| target.unless_changed_by(&operands.writes)).collect();
+        self.separate(&written, &operands.open_writes, &mut apart)?;
         Ok(self.checks(apart))
     }
 }

@@ -32,7 +32,9 @@ enum Key {
 }
 
 #[derive(Default)]
-pub struct Globals {
+pub struct Globals<'a> {
+    /// The functions whose address is taken: the core name, the C name and where that is declared.
+    pub functions: Vec<(String, String, Home<'a>)>,
     known: HashMap<Key, String>,
     label: Option<String>,
     creation: Vec<Step>,
@@ -66,7 +68,7 @@ fn firmness(item: &Item, name: &str) -> u8 {
     }
 }
 
-impl Globals {
+impl Globals<'_> {
     /// Puts `body` after the creation of all globals.
     pub fn around(self, body: &Code) -> String {
         let call = |name, object: &[&Code]| Step::Do(Code::call(name, object, ""));
@@ -92,13 +94,13 @@ impl<'a> Lowerer<'a> {
         Code::call(CHANGE_ALL, &[], "")
     }
 
-    /// The unit and the item that define `name`: this unit's, or else the only other's.
+    /// The unit and the item that define `name`: `own`, or else the only other unit.
     pub(super) fn definition(
         &mut self,
+        own: Home<'a>,
         name: &str,
         find: impl Fn(Home<'a>) -> Option<usize>,
     ) -> Result<Option<(Home<'a>, usize)>> {
-        let own = self.frame.home;
         if let Some(item) = find(own) {
             return Ok(Some((own, item)));
         }
@@ -126,7 +128,7 @@ impl<'a> Lowerer<'a> {
         if matches!(ty.kind, Kind::Function(_)) {
             return self.function_object(name, ty).map(Operand::Lvalue);
         }
-        let definition = self.definition(name, |home| {
+        let definition = self.definition(self.frame.home, name, |home| {
             let ranked =
                 home.unit.declarations(name).map(|(index, item)| (firmness(item, name), index));
             ranked.max().filter(|best| best.0 > 0).map(|best| best.1)
@@ -277,7 +279,9 @@ impl<'a> Lowerer<'a> {
         let home = self.frame.home;
         let key = Key::Linked(home.unit.is_static(name).then_some(home.index), name.to_owned());
         let empty = Type::int().qualified(true, false).array(Length::Fixed(0));
+        let is_new = !self.globals.known.contains_key(&key);
         let core = self.global(key, name, &empty, Start::Defined(None))?;
+        self.globals.functions.extend(is_new.then(|| (core.clone(), name.to_owned(), home)));
         Ok(Lvalue::object(ty, &core))
     }
 

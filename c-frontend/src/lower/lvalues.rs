@@ -16,6 +16,7 @@ pub struct Lvalue {
 }
 
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "the large variant is the common one")]
 pub enum Storage {
     /// A core `var`. One of a floating-point type is never declared or mentioned.
     Variable(String),
@@ -197,6 +198,10 @@ impl Lowerer<'_> {
                 Value::new(self.bit_field_type(&ty, bits)?, code)
             }
             (None, Kind::Bool) if !self.is_pure() => Value::new(ty, self.emit("truth", &[&code])),
+            (None, Kind::Pointer(_)) => Value {
+                origin: cells.address.origin.clone().and_then(Origin::loaded),
+                ..Value::new(ty, code)
+            },
             (None, _) => Value::new(ty, code),
         })
     }

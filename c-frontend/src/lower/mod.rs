@@ -99,7 +99,7 @@ struct Lowerer<'a> {
     active_calls: Vec<(usize, usize)>,
     records: Vec<records::Record<'a>>,
     file_scope: scopes::FileScope,
-    globals: globals::Globals,
+    globals: globals::Globals<'a>,
     effects: effects::Log,
     inputs: preconditions::Inputs,
     assumptions: Vec<String>,

@@ -8,7 +8,7 @@ use super::code::Code;
 use super::contracts::Part;
 use super::terms::{Access, Claim, Span};
 use super::types::{SIZE_BOUND, Type};
-use super::value::{Origin, Value};
+use super::value::{Origin, Root, Value};
 use super::{Lowerer, Mode, Result};
 use crate::contract::clauses::{Clause, ClauseKind, Dialect};
 use crate::contract::term::Term;
@@ -63,7 +63,9 @@ impl Lowerer<'_> {
 
     /// A pointer that the contract reads from memory. It points to an object of its own.
     pub(super) fn linked_pointer(&mut self, ty: Type, address: &Value) -> Result<Value> {
-        let Some(Origin { root, offset: Some(offset), .. }) = address.origin.clone() else {
+        let Some(Origin { root: Root { name: root, .. }, offset: Some(offset), .. }) =
+            address.origin.clone()
+        else {
             return Err(self.unsupported("a pointer that a contract reads from a variable place"));
         };
         let key = (root.clone(), offset);
@@ -88,7 +90,8 @@ impl Lowerer<'_> {
             this.contract(name, parameters, |this, part| {
                 let result = match part {
                     Part::Clause(clause) => this.require_clause(clause),
-                    Part::Declared(claim) => claim.and_then(|(claim, guard)| {
+                    Part::Declared(declared) => declared.and_then(|declared| {
+                        let (claim, guard) = *declared;
                         this.grant(claim, guard.map(|guard| guard.code).as_ref())
                     }),
                 };
@@ -221,7 +224,7 @@ impl Lowerer<'_> {
     }
 
     fn root(&self, pointer: &Value) -> Result<String> {
-        let root = pointer.origin.as_ref().map(|origin| origin.root.clone());
+        let root = pointer.origin.as_ref().map(|origin| origin.root.name.clone());
         root.ok_or_else(|| {
             self.unsupported("a pointer in a contract that does not come from one parameter")
         })

@@ -12,10 +12,13 @@ use crate::contract::clauses::Dialect;
 use crate::contract::term::Term;
 use crate::source::lexer::Token;
 
+/// The index of a conjunct, and of a comparison in its chain.
+type Comparison = (usize, usize);
+
 struct Guards<'t> {
     conjuncts: Vec<&'t Term>,
-    /// The comparisons that a range already says, by conjunct and by position in its chain.
-    absorbed: HashSet<(usize, usize)>,
+    /// The comparisons that a range already says.
+    absorbed: HashSet<Comparison>,
     /// The variables that have no range yet.
     unbound: Vec<&'t str>,
     dialect: Dialect,
@@ -30,7 +33,7 @@ fn conjuncts<'t>(term: &'t Term, found: &mut Vec<&'t Term>) {
 
 impl<'t> Guards<'t> {
     /// A term that bounds `name`, whether strictly, and the comparison if that says no more.
-    fn bound(&self, name: &str, upper: bool) -> Option<(&'t Term, bool, Option<(usize, usize)>)> {
+    fn bound(&self, name: &str, upper: bool) -> Option<(&'t Term, bool, Option<Comparison>)> {
         self.conjuncts.iter().enumerate().find_map(|(conjunct, term)| {
             let Term::Chain(operands, comparisons) = term else { return None };
             let ascends = comparisons.iter().all(|comparison| comparison.starts_with('<'));

@@ -3,9 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use lang_c::ast::{
-    Declaration, DeclarationSpecifier, Declarator, ExternalDeclaration, Initializer,
-};
+use lang_c::ast::{DeclarationSpecifier, Declarator, Expression, ExternalDeclaration, Initializer};
 use lang_c::span::Node;
 
 use super::code::{Code, Step};
@@ -174,11 +172,11 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Parses `BEFORE tokens AFTER` as a declaration, for C that stands in a contract or attribute.
-    pub(super) fn with_snippet<T>(
+    /// Parses `BEFORE tokens AFTER` as the declaration of `__value`, for C that stands in a contract or attribute.
+    fn with_snippet<T>(
         &mut self,
         (before, tokens, after): (&str, &[Token], &str),
-        work: impl FnOnce(&mut Self, &Declaration) -> Result<T>,
+        work: impl FnOnce(&mut Self, &Node<Expression>) -> Result<T>,
     ) -> Result<T> {
         let glue = |text: &str| Token {
             kind: TokenKind::Symbol,
@@ -188,30 +186,28 @@ impl<'a> Lowerer<'a> {
         let tokens = [&[glue(before)], tokens, &[glue(after)]].concat();
         let parsed = parse::parse(&tokens, None, |word| self.is_typedef(word));
         let parsed = parsed.map_err(|(_, message)| self.unsupported(message))?;
-        let ExternalDeclaration::Declaration(declaration) = &parsed.tree else {
+        let Some((_, Some(Node { node: Initializer::Expression(value), .. }))) =
+            declarator_of(&parsed.tree, "__value")
+        else {
             return Err(self.unsupported("this syntax"));
         };
         let map = std::mem::replace(&mut self.frame.map, parsed.map.clone());
         let attributes = std::mem::take(&mut self.frame.attributes);
-        let result = work(self, &declaration.node);
+        let result = work(self, value);
         (self.frame.map, self.frame.attributes) = (map, attributes);
         result
     }
 
     pub(super) fn snippet_value(&mut self, tokens: &[Token]) -> Result<Value> {
-        self.with_snippet(("int __value = (", tokens, ");"), |this, declaration| match declaration
-            .declarators
-            .first()
-            .and_then(|d| d.node.initializer.as_ref())
-        {
-            Some(Node { node: Initializer::Expression(value), .. }) => this.value(value),
-            _ => Err(this.unsupported("this syntax")),
-        })
+        self.with_snippet(("int __value = (", tokens, ");"), Self::value)
     }
 
     pub(super) fn snippet_type(&mut self, tokens: &[Token]) -> Result<Type> {
-        self.with_snippet(("__typeof__(", tokens, ") __value;"), |this, declaration| {
-            this.specified_type(&declaration.specifiers)
+        self.with_snippet(("int __value = sizeof(", tokens, ");"), |this, value| {
+            match &value.node {
+                Expression::SizeOfTy(name) => this.named_type(&name.node.0.node),
+                _ => Err(this.unsupported("this type")),
+            }
         })
     }
 

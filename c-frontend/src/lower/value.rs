@@ -18,19 +18,52 @@ pub struct Value {
     pub origin: Option<Origin>,
 }
 
+/// A pointer from which others are computed.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Root {
+    /// A variable or an object.
+    pub name: String,
+    /// The offsets at which a pointer is read from it, then one from that, and so on.
+    pub loads: Vec<i64>,
+}
+
 /// What the syntax shows of where a location points.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Origin {
-    /// The variable or object from which it is computed.
-    pub root: String,
+    pub root: Root,
     pub offset: Option<i64>,
     /// The bytes from `root` to which accesses are confined.
     pub window: Option<(i64, i64)>,
 }
 
+impl Root {
+    /// Where each pointer on the way is read from.
+    pub fn holders(&self) -> impl Iterator<Item = (Root, i64)> {
+        self.loads.iter().enumerate().map(|(count, &offset)| {
+            (
+                Root {
+                    name: self.name.clone(),
+                    loads: self.loads.iter().take(count).copied().collect(),
+                },
+                offset,
+            )
+        })
+    }
+}
+
 impl Origin {
     pub fn at(root: &str) -> Self {
-        Self { root: root.to_owned(), offset: Some(0), window: None }
+        Self {
+            root: Root { name: root.to_owned(), loads: Vec::new() },
+            offset: Some(0),
+            window: None,
+        }
+    }
+
+    /// The origin of the pointer that is stored here.
+    pub fn loaded(mut self) -> Option<Self> {
+        self.root.loads.push(self.offset?);
+        Some(Self { root: self.root, offset: Some(0), window: None })
     }
 
     pub fn moved(self, bytes: Option<&Int>) -> Self {
