@@ -150,6 +150,7 @@ fn each_kind_of_error_is_reached() {
     }
     fails("assert(false)", Fault::Assertion);
     gives("free(nil()); free(alloc(1, true)); copy(nil(), any(ptr), 0); read(nil(), -1); 1", 1);
+    gives("let q := alloc(1, false) in freeze(q); free(q); 1", 1);
     assert_eq!(bytes("assume(false); load(u8, nil())").outcome, Outcome::Blocked);
 }
 

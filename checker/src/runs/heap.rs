@@ -78,6 +78,7 @@ pub struct Object {
     pub origin: Option<Origin>,
     pub null: bool,
     pub life: Life,
+    pub frozen: bool,
     pub chunks: Vec<Extent>,
     cells: Cells,
 }
@@ -86,7 +87,11 @@ impl Object {
     pub fn new(origin: impl Into<Option<Origin>>, null: bool) -> Self {
         let origin = origin.into();
         let life = if origin.is_some() { Life::Live } else { Life::Released };
-        Self { origin, null, life, chunks: Vec::new(), cells: Cells::default() }
+        Self { origin, null, life, frozen: false, chunks: Vec::new(), cells: Cells::default() }
+    }
+
+    fn may_write(&self, chunk: &Extent) -> bool {
+        !self.frozen && chunk.mode != Mode::Read
     }
 
     pub fn on_heap(&self) -> bool {
@@ -191,7 +196,7 @@ impl Heap {
             Life::Released => Fault::Released,
             _ if holding().next().is_none() => Fault::OutsideObject,
             _ if !at.in_window(end) => Fault::OutsideWindow,
-            _ if access == Access::Write && holding().all(|c| c.mode == Mode::Read) => {
+            _ if access == Access::Write && !holding().any(|c| object.may_write(c)) => {
                 Fault::ReadOnly
             }
             Life::InDoubt => return Ok(Permission::InDoubt),
@@ -244,7 +249,8 @@ impl Heap {
 
     pub fn clobber(&mut self, object: usize) -> Result<(), Stop> {
         self.spend(1 + self.objects[object].chunks.len())?;
-        let writable = self.objects[object].chunks.iter().any(|chunk| chunk.mode != Mode::Read);
+        let target = &self.objects[object];
+        let writable = target.chunks.iter().any(|chunk| target.may_write(chunk));
         let everything = Segment::new(-2 * FAR, 2 * FAR, Content::Each(Value::Unknown));
         self.write_all(object, writable.then_some((everything.anchor, everything)))
     }

@@ -132,9 +132,7 @@ impl Interpreter<'_> {
                 Ok(())
             }
             (Op::Freeze, [At(p), ..]) if !self.in_doubt => {
-                self.heap.spend(self.heap.objects[p.object].chunks.len())?;
-                let chunks = &mut self.heap.objects[p.object].chunks;
-                chunks.iter_mut().for_each(|chunk| chunk.mode = Mode::Read);
+                self.heap.objects[p.object].frozen = true;
                 Ok(())
             }
             (Op::Clobber, [At(p), ..]) => self.heap.clobber(p.object),

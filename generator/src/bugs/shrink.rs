@@ -10,7 +10,7 @@ use dashu_int::ops::Abs;
 
 /// The steps for shrinking, besides those for [`RERUNS`] runs like the first.
 const STEPS: u64 = 1_000_000;
-const RERUNS: u64 = 12;
+const RERUNS: u64 = 40;
 const MOST_STEPS: u64 = 60_000_000;
 
 /// The smallest failing input found from `input`, with its failure.
@@ -100,6 +100,13 @@ impl Shrinker<'_> {
                 return;
             }
             passing = small;
+        }
+        // A bug that needs wrap-around recurs with the period of some type.
+        for period in [8, 16, 32].map(|bits| Int::ONE << bits) {
+            let first = &failing % &period + &period;
+            if first < failing && attempt(&first) {
+                return;
+            }
         }
         // A value from a solver or a constant is often the least already.
         if &passing + 1 >= failing || !(1..=4).any(|less| attempt(&(&failing - less))) {

@@ -15,7 +15,21 @@ const FILL_BYTES: i128 = 1 << 32;
 const RESERVE_BYTES: i128 = 1 << 42;
 
 /// Each helper's name and text. They include no header, which might clash with the sources.
-const HELPERS: [(&str, &str); 3] = [
+const HELPERS: [(&str, &str); 4] = [
+    (
+        "ct_zeroed(",
+        r#"void ct_poison(const void *, unsigned long) __asm__("__asan_poison_memory_region");
+
+/* AddressSanitizer would let a program use one byte of an empty object. */
+static char *ct_zeroed(unsigned long count, unsigned long size)
+{
+    char *object = __builtin_calloc(count, size);
+    if (object && !(count && size))
+        ct_poison(object, 1);
+    return object;
+}
+"#,
+    ),
     (
         "ct_fill(",
         "static void ct_fill(char *start, long length, const char *pattern, long period)
@@ -142,7 +156,7 @@ impl Bug<'_> {
         if size > RESERVE_BYTES {
             Err(WhyNotVisible::TooLarge(size))
         } else if self.is_freeable(param) || (1..=CALLOC_BYTES).contains(&size) && !needs_pages {
-            Ok(format!("(char *)__builtin_calloc({size}, 1)"))
+            Ok(format!("ct_zeroed({size}, 1)"))
         } else {
             // Nothing is mapped further away than this.
             let margin = (distance.min(RESERVE_BYTES) / 4096 + 2) * 4096;

@@ -15,7 +15,7 @@ const FILLED_BYTES: i128 = 1 << 17;
 
 /// The name, parameters and value of each allocator that may fail, besides `malloc`.
 const ALLOCATORS: [(&str, &str, &str); 4] = [
-    ("calloc", "unsigned long count, unsigned long size", "__builtin_calloc(count, size)"),
+    ("calloc", "unsigned long count, unsigned long size", "ct_zeroed(count, size)"),
     ("realloc", "void *old, unsigned long size", "__builtin_realloc(old, size)"),
     ("strdup", "const char *text", "__builtin_strdup(text)"),
     ("strndup", "const char *text, unsigned long size", "__builtin_strndup(text, size)"),
@@ -86,7 +86,7 @@ impl Bug<'_> {
             "/* For each allocation: -1 if it fails, or else its call site. */\n".to_owned();
         text += &list("ct_fates", fates)?;
         text += "void *ct_malloc(unsigned long size)\n{\n    int fate = ct_next(&ct_fates);\n";
-        text += "    char *object = fate < 0 ? 0 : __builtin_calloc(size, 1);\n";
+        text += "    char *object = fate < 0 ? 0 : ct_zeroed(size, 1);\n";
         let sites = &self.program.sites;
         for fate in
             (0..sites.len()).filter(|site| fates.iter().any(|f| f.value == Int::from(*site)))

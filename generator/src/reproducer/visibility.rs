@@ -19,9 +19,15 @@ const LEFTOVERS: [u8; 4] = [0, 1, 0x7f, 0xff];
 pub enum WhyNotVisible {
     #[error("the program is not C")]
     NotC,
-    #[error("the access stays inside its object, and AddressSanitizer guards only whole objects")]
+    #[error(
+        "the access stays inside its object; AddressSanitizer guards only whole objects, and \
+         `-fsanitize=bounds` only some arrays that are indexed by name"
+    )]
     InsideObject,
-    #[error("the access lands {0} bytes outside its object, past the zone that is guarded")]
+    #[error(
+        "the access lands {0} bytes outside its object, past what AddressSanitizer guards; \
+         `-fsanitize=bounds` sees it only if the array is indexed by name"
+    )]
     PastRedzone(i128),
     #[error("the offset is so large that the address wraps around")]
     AddressWraps,
