@@ -65,3 +65,5 @@ pub const GENERALISED_SIZE: usize = 100_000;
 pub const TRACE_TOKENS: usize = 4_000_000;
 /// Clauses, with the literals and hints of their proofs, over all instances of one certificate.
 pub const CERTIFICATE_EFFORT: usize = 10_000_000;
+/// The work of all the reductions of one certificate.
+pub const CERTIFICATE_WORK: usize = 1 << 25;

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use certs_format::Int;
-use dashu_int::ops::{BitTest, UnsignedAbs};
+use certs_format::limits::INSTANCE_CLAUSES;
+use dashu_int::ops::{Abs, BitTest, UnsignedAbs};
 
 use crate::formula::Formula;
 use crate::linear::{Linear, Var};
@@ -18,6 +19,7 @@ pub fn blast(formula: &Formula, ranges: &Ranges) -> Result<Cnf, SatFailure> {
     for (&x, (low, high)) in ranges {
         let width = (high - low).unsigned_abs().bit_len();
         let bits = (0..width).map(|_| circuit.cnf.fresh()).collect();
+        circuit.cnf.within_limit()?;
         circuit.variables.insert(x, (low.clone(), bits));
         let within = circuit.atom(&Linear::number(high.clone()).minus(&Linear::variable(x)))?;
         circuit.cnf.add(&[within]);
@@ -61,23 +63,15 @@ impl Circuit {
     /// Writes the form as `least` plus bits of positive weight, which add up to at most `span`.
     fn atom(&mut self, atom: &Linear) -> Result<Lit, SatFailure> {
         let (mut least, mut span) = (atom.constant.clone(), Int::ZERO);
-        let mut weighted = Vec::new();
+        let mut scaled = Vec::new();
         for (x, c) in atom.terms() {
             // A variable without a range would need infinitely many bits.
             let (low, bits) = self.variables.get(x).ok_or(SatFailure::TooLarge)?;
-            least += c * low;
-            for (position, &bit) in bits.iter().enumerate() {
-                let weight = c << position;
-                if weight < Int::ZERO {
-                    // w * bit = w + (-w) * !bit
-                    least += &weight;
-                    span -= &weight;
-                    weighted.push((-weight, !bit));
-                } else {
-                    span += &weight;
-                    weighted.push((weight, bit));
-                }
-            }
+            let reach: Int = c * ((Int::ONE << bits.len()) - 1);
+            // For a negative weight, w * bit = w + (-w) * !bit.
+            least += c * low + (&reach).min(&Int::ZERO);
+            span += reach.abs();
+            scaled.push((c, bits));
         }
         if least >= Int::ZERO {
             return Ok(Lit::TRUE);
@@ -86,7 +80,12 @@ impl Circuit {
             return Ok(Lit::FALSE);
         }
         // The form plus 2^width lies between 0 and 2^(width + 1), so its top bit is the answer.
-        let width = span.bit_len();
+        let (width, mut weighted) = (span.bit_len(), Vec::new());
+        for (c, bits) in scaled {
+            let bits = bits.iter().map(|&bit| if *c < Int::ZERO { !bit } else { bit });
+            weighted.extend(bits.enumerate().map(|(position, bit)| (c.abs() << position, bit)));
+            (weighted.len() <= INSTANCE_CLAUSES).then_some(()).ok_or(SatFailure::TooLarge)?;
+        }
         weighted.push((least + (Int::ONE << width), Lit::TRUE));
         self.bit_of_sum(&weighted, width)
     }

@@ -28,6 +28,20 @@ impl Linear {
         Self { terms: vec![(x, Int::ONE)], constant: Int::ZERO }
     }
 
+    /// The terms may come in any order, and name a variable more than once.
+    pub fn sum(terms: impl IntoIterator<Item = (Var, Int)>, constant: Int) -> Self {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        terms.sort_by_key(|(x, _)| *x);
+        terms.dedup_by(|(y, later), (x, kept)| {
+            if x == y {
+                *kept += &*later;
+            }
+            x == y
+        });
+        terms.retain(|(_, c)| !c.is_zero());
+        Self { terms, constant }
+    }
+
     pub fn terms(&self) -> &[(Var, Int)] {
         &self.terms
     }
@@ -37,20 +51,16 @@ impl Linear {
     }
 
     pub fn coefficient(&self, x: Var) -> Option<&Int> {
-        self.terms.iter().find(|(y, _)| *y == x).map(|(_, c)| c)
+        self.terms.binary_search_by_key(&x, |(y, _)| *y).ok().map(|at| &self.terms[at].1)
     }
 
     /// `self + factor * other`.
     pub fn plus_times(&self, factor: &Int, other: &Self) -> Self {
-        let mut terms = self.terms.clone();
-        for (x, c) in &other.terms {
-            match terms.binary_search_by_key(x, |(y, _)| *y) {
-                Ok(at) => terms[at].1 += factor * c,
-                Err(at) => terms.insert(at, (*x, factor * c)),
-            }
-        }
-        terms.retain(|(_, c)| !c.is_zero());
-        Self { terms, constant: &self.constant + factor * &other.constant }
+        let added = other.terms.iter().map(|(x, c)| (*x, factor * c));
+        Self::sum(
+            self.terms.iter().cloned().chain(added),
+            &self.constant + factor * &other.constant,
+        )
     }
 
     pub fn plus(&self, other: &Self) -> Self {

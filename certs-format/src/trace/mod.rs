@@ -75,6 +75,12 @@ pub enum Ending {
     Generalise(Vec<String>, Reduction),
 }
 
+impl Change {
+    pub fn variable(&self) -> Option<&str> {
+        if let Self::Variable(name) | Self::Steps(name, _) = self { Some(name) } else { None }
+    }
+}
+
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

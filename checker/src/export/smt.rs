@@ -24,7 +24,10 @@ fn number(value: &Int) -> String {
 
 impl Script {
     pub fn finish(self) -> String {
-        format!("(set-logic QF_UFNIA)\n{}\n(exit)\n", self.lines.join("\n"))
+        let case = |rest, k: usize| format!("(ite (<= k {k}) {} {rest})", Int::ONE << k);
+        let power = (0..127).rev().fold((Int::ONE << 127).to_string(), case);
+        let power = format!("(define-fun pow2.clamped ((k Int)) Int {power})");
+        format!("(set-logic QF_UFNIA)\n{power}\n{}\n(exit)\n", self.lines.join("\n"))
     }
 
     pub fn assert(&mut self, terms: &Terms, prop: Prop) {
@@ -122,11 +125,7 @@ impl Script {
                 let (a, lowest) = (term(a), number(&machine.lowest()));
                 format!("(+ {lowest} (mod (- {a} {lowest}) {}))", machine.modulus())
             }
-            Atom::Power(a) => {
-                let a = term(a);
-                let case = |rest, k: usize| format!("(ite (<= {a} {k}) {} {rest})", Int::ONE << k);
-                (0..127).rev().fold((Int::ONE << 127).to_string(), case)
-            }
+            Atom::Power(a) => format!("(pow2.clamped {})", term(a)),
             Atom::Choice(test, a, b) => {
                 let (a, b) = (term(a), term(b));
                 format!("(ite {} {a} {b})", self.prop(terms, *test))

@@ -11,6 +11,7 @@ pub mod rules;
 
 use std::collections::BTreeMap;
 
+use certs_format::Int;
 use certs_format::limits::{REDUCTION_STEPS, REDUCTION_WORK};
 use certs_format::reduction::{Reduction, Step, Sum, Values};
 
@@ -40,6 +41,8 @@ pub struct Reduced {
     /// A set for each parameter that the problem mentions. If it has a solution, it has one with
     /// all of those parameters in their sets.
     pub thresholds: Vec<(Var, Values)>,
+    /// What the steps count against the limit on work.
+    pub work: usize,
 }
 
 /// Checks every step, and solves nothing.
@@ -49,8 +52,7 @@ pub fn reduce(problem: &Problem, reduction: &Reduction) -> Result<Reduced, Lemma
     let mut chain = Transitivity {
         variables: problem.names.iter().map(String::as_str).zip(0..).collect(),
         open: vec![root],
-        work: 0,
-        reduced: Reduced { instances: Vec::new(), thresholds },
+        reduced: Reduced { instances: Vec::new(), thresholds, work: 0 },
     };
     for (line, step) in reduction.steps.iter().enumerate() {
         let outcome =
@@ -68,15 +70,15 @@ pub fn reduce(problem: &Problem, reduction: &Reduction) -> Result<Reduced, Lemma
 struct Transitivity<'a> {
     variables: BTreeMap<&'a str, Var>,
     open: Vec<Goal>,
-    work: usize,
     reduced: Reduced,
 }
 
 impl Transitivity<'_> {
     fn link(&mut self, step: &Step) -> Result<(), Rejection> {
         let goal = self.open.pop().ok_or(Rejection::NoOpenCase)?;
-        self.work = self.work.saturating_add(goal.weight().saturating_mul(step.cases().max(1)));
-        Rejection::TooLong.unless(self.work <= REDUCTION_WORK)?;
+        let work = goal.weight().saturating_mul(step.cases().max(1));
+        self.reduced.work = self.reduced.work.saturating_add(work);
+        Rejection::TooLong.unless(self.reduced.work <= REDUCTION_WORK)?;
         Rejection::NumberTooLarge.unless(goal.has_small_numbers())?;
         let cases = self.apply(&goal, step)?;
         self.open.extend(cases.into_iter().rev());
@@ -120,9 +122,13 @@ impl Transitivity<'_> {
 
     fn form(&self, sum: &Sum) -> Result<Linear, Rejection> {
         Rejection::TooLong.unless(sum.0.len() <= self.variables.len() + 1)?;
-        sum.0.iter().try_fold(Linear::default(), |form, (c, name)| match name {
-            Some(name) => Ok(form.plus_times(c, &Linear::variable(self.variable(name)?))),
-            None => Ok(form.shifted(c.clone())),
-        })
+        let (mut terms, mut constant) = (Vec::new(), Int::ZERO);
+        for (c, name) in &sum.0 {
+            match name {
+                Some(name) => terms.push((self.variable(name)?, c.clone())),
+                None => constant += c,
+            }
+        }
+        Ok(Linear::sum(terms, constant))
     }
 }

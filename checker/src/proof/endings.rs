@@ -40,6 +40,8 @@ impl Bits {
                 Node::AtLeast(term, bound) => {
                     *self.bounds.entry((*term, bound.clone())).or_insert(self.cnf.fresh())
                 }
+                // Clauses past the limit are never solved, so the rest need not be built.
+                Node::All(_) if self.cnf.within_limit().is_err() => Lit::TRUE,
                 Node::All(parts) => {
                     let parts: Vec<Lit> =
                         parts.iter().map(|part| self.literal(terms, *part)).collect();
@@ -94,12 +96,11 @@ impl Plain<'_> {
         }
         let form = self.terms.as_comparison(prop).ok_or(Broken::NotAnAtom)?;
         self.size += form.terms().len();
-        let mut renamed = Linear::number(form.constant.clone());
-        for (x, c) in form.terms() {
-            let unlisted = || Broken::NotGeneralised(self.terms.describe_atom(*x));
-            renamed = renamed
-                .plus_times(c, &Linear::variable(*self.variables.get(x).ok_or_else(unlisted)?));
-        }
-        Ok(Formula::atom(renamed))
+        let renamed = form.terms().iter().map(|(x, c)| match self.variables.get(x) {
+            Some(k) => Ok((*k, c.clone())),
+            None => Err(Broken::NotGeneralised(self.terms.describe_atom(*x))),
+        });
+        let renamed = renamed.collect::<Result<Vec<_>, _>>()?;
+        Ok(Formula::atom(Linear::sum(renamed, form.constant)))
     }
 }

@@ -46,6 +46,8 @@ pub struct Closure {
     pub bits: Option<(Cnf, usize)>,
     /// By the position of the parameter.
     pub thresholds: Vec<(usize, Values)>,
+    /// What the reduction counts against the limit on work.
+    pub work: usize,
 }
 
 /// Sees each obligation once it is closed. One whose goal is `true` has no justification.
@@ -57,7 +59,7 @@ pub fn check(program: &Program, trace: &Trace, observe: &mut Observer) -> Result
     let mut proof = Proof::new(program, trace)?;
     let mut union = thresholds::Union::new(program, trace, &proof)?;
     let mut justifications = trace.justifications.iter();
-    let mut effort = limits::CERTIFICATE_EFFORT;
+    let (mut effort, mut work) = (limits::CERTIFICATE_EFFORT, 0);
     for (number, (label, obligation)) in proof.obligations.clone().iter().enumerate() {
         if obligation.goal == Prop::TRUE {
             observe(&mut proof, number, None);
@@ -66,6 +68,10 @@ pub fn check(program: &Program, trace: &Trace, observe: &mut Observer) -> Result
         let (line, justification) = justifications.next().ok_or(Broken::Open(*label))?;
         Broken::Open(*label).unless(justification.label == *label).map_err(|why| why.at(*line))?;
         let closure = proof.close(obligation, justification)?;
+        work += closure.work;
+        Broken::TooMuchWork
+            .unless(work <= limits::CERTIFICATE_WORK)
+            .map_err(|why| why.at(*line))?;
         closure.refute(&mut effort).map_err(|why| why.at(justification.ending.0))?;
         union.add(&mut proof, obligation, justification, &closure).map_err(|why| why.at(*line))?;
         observe(&mut proof, number, Some((justification, &closure)));
@@ -172,7 +178,7 @@ impl Proof {
             .into_iter()
             .map(|(k, values)| (self.parameters[&atoms[k].1], values));
         (closure.thresholds, closure.variables) = (positions.collect(), problem.names);
-        Ok(Closure { instances: reduced.instances, ..closure })
+        Ok(Closure { instances: reduced.instances, work: reduced.work, ..closure })
     }
 }
 

@@ -65,6 +65,7 @@ pub struct Exact {
 pub fn exact(run: &mut Execution, obligation: &Obligation, free: &BTreeSet<Var>) -> Option<Exact> {
     let mut mentioned = atoms_of(&mut run.terms, obligation.goal);
     let (mut exact, mut undecided) = (Exact::default(), Vec::new());
+    run.terms.spend(run.facts.get(obligation.path).depth / 16).then_some(())?;
     for number in run.facts.on(obligation.path) {
         let fact = run.facts.get(number);
         if fact.source != Source::Other {
@@ -96,17 +97,16 @@ pub fn exact(run: &mut Execution, obligation: &Obligation, free: &BTreeSet<Var>)
 fn atoms_of(terms: &mut Terms, prop: Prop) -> BTreeSet<Var> {
     let (mut atoms, mut seen, mut pending) = (BTreeSet::new(), HashSet::new(), vec![prop]);
     while let Some(prop) = pending.pop().filter(|_| terms.spend(1)) {
-        match terms.node(prop).clone() {
+        match *terms.node(prop) {
             _ if !seen.insert(prop.positive()) => {}
-            Node::All(parts) => pending.extend(parts),
+            Node::All(ref parts) => pending.extend(parts),
             Node::AtLeast(term, _) => {
+                terms.spend(terms.form(term).terms().len());
                 for (x, _) in terms.form(term).terms().to_vec() {
                     if atoms.insert(x) {
                         let (operands, test) = terms.operands(x);
                         pending.extend(test);
-                        pending.extend(
-                            operands.iter().map(|a| terms.comparison(&terms.form(*a).clone())),
-                        );
+                        pending.extend(operands.iter().map(|a| terms.as_bound(*a)));
                     }
                 }
             }

@@ -11,6 +11,8 @@ pub enum Broken {
     Syntax(String),
     #[error("the terms exceed a limit on their size")]
     TooLarge,
+    #[error("the reductions exceed the limit on the work of one certificate")]
+    TooMuchWork,
     #[error("the input does not meet the precondition: {0}")]
     NotAdmitted(Why),
     #[error("the program uses a variable outside its scope")]
@@ -19,7 +21,7 @@ pub enum Broken {
     NoSuchLoop(usize),
     #[error("loop {0} is said to change a variable or object that it does not see")]
     NoSuchChange(usize),
-    #[error("loop {0} changes something that is not listed, or is listed twice")]
+    #[error("loop {0} changes something that is not listed")]
     UndeclaredChange(usize),
     #[error("`{0}` is given twice")]
     Repeated(String),

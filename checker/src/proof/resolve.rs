@@ -136,7 +136,7 @@ fn view_named(name: &str) -> Option<View> {
 
 fn arithmetic(terms: &mut Terms, name: &str, values: &[Term]) -> Option<Term> {
     Some(match (name, values) {
-        ("+", _) => values.iter().fold(Term::ZERO, |sum, part| terms.add(sum, *part)),
+        ("+", _) => terms.sum(values),
         ("*", [first, others @ ..]) => {
             others.iter().fold(*first, |product, part| terms.multiply(product, *part))
         }

@@ -1,7 +1,7 @@
 //! The steps that give an obligation its hypotheses. Each gives only what holds where it stands.
 
 use super::{Broken, Proof};
-use crate::linear::{Linear, Var};
+use crate::linear::Var;
 use crate::terms::{Prop, Term};
 use crate::wlp::Path;
 use certs_format::trace::{Expression, Step};
@@ -55,7 +55,7 @@ impl Proof {
     fn range(&mut self, expression: &Expression) -> Result<Prop, Broken> {
         let (term, terms) = (self.term(expression)?, &mut self.run.terms);
         Broken::MayBeNegative.unless(terms.range(term).is_non_negative())?;
-        Ok(terms.comparison(&terms.form(term).clone()))
+        Ok(terms.as_bound(term))
     }
 
     fn instantiate(&mut self, search: &Expression, index: &Expression) -> Result<Prop, Broken> {
@@ -75,15 +75,12 @@ impl Proof {
 
     /// Farkas: if a sum is always negative, one of its terms is.
     fn combine(&mut self, expressions: &[Expression]) -> Result<Prop, Broken> {
-        let (mut sum, mut cases) = (Linear::default(), Vec::new());
-        for expression in expressions {
-            let (term, terms) = (self.term(expression)?, &mut self.run.terms);
-            let form = terms.form(term).clone();
-            sum = sum.plus(&form);
-            terms.spend(sum.terms().len() / 16);
-            cases.push(!terms.comparison(&form));
-        }
-        Broken::NotContradictory.unless(self.run.terms.range_of(&sum).is_negative())?;
-        Ok(self.run.terms.any(cases))
+        let parts =
+            expressions.iter().map(|part| self.term(part)).collect::<Result<Vec<_>, _>>()?;
+        let terms = &mut self.run.terms;
+        let sum = terms.sum(&parts);
+        Broken::NotContradictory.unless(terms.range(sum).is_negative())?;
+        let cases: Vec<_> = parts.iter().map(|part| !terms.as_bound(*part)).collect();
+        Ok(terms.any(cases))
     }
 }

@@ -19,6 +19,15 @@ impl Terms {
         self.term(self.form(a).plus(self.form(b)))
     }
 
+    pub fn sum(&mut self, parts: &[Term]) -> Term {
+        if !self.spend(parts.iter().map(|part| self.form(*part).terms().len()).sum()) {
+            return Term::ZERO;
+        }
+        let forms = || parts.iter().map(|part| self.form(*part));
+        let constant = forms().map(|form| &form.constant).sum();
+        self.term(Linear::sum(forms().flat_map(Linear::terms).cloned(), constant))
+    }
+
     pub fn subtract(&mut self, a: Term, b: Term) -> Term {
         self.term(self.form(a).minus(self.form(b)))
     }
@@ -187,8 +196,7 @@ impl Terms {
     pub fn aligned_choice(&mut self, test: Prop, a: Term, b: Term) -> Term {
         let (first, second) = (self.form(a), self.form(b));
         let shared = first.terms().iter().filter(|(x, c)| second.coefficient(*x) == Some(c));
-        let base = Linear::number(second.constant.clone());
-        let base = shared.fold(base, |base, (x, c)| base.plus_times(c, &Linear::variable(*x)));
+        let base = Linear::sum(shared.cloned(), second.constant.clone());
         let (first, second) = (first.minus(&base), second.minus(&base));
         let step = first.common_factor(&second.common_factor(&Int::ZERO));
         let parts = (step > Int::ONE).then(|| first.divided(&step).zip(second.divided(&step)));

@@ -21,6 +21,7 @@ impl Terms {
             Atom::Read(memory, view, at) => self.define_read(value, memory, view, at),
             Atom::First(first) => self.define_first(value, &first),
         };
+        self.spend(4 * facts.len());
         self.all(facts)
     }
 
@@ -187,7 +188,7 @@ impl Terms {
     pub fn product_sign(&mut self, p: Term, q: Term) -> Prop {
         let product = self.multiply(p, q);
         let (p, q) = (self.less(p, Term::ZERO), self.less(q, Term::ZERO));
-        let product = self.comparison(&self.form(product).clone());
+        let product = self.as_bound(product);
         self.any([p, q, product])
     }
 }

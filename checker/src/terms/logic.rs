@@ -81,6 +81,11 @@ impl Terms {
         self.add_node(Node::AtLeast(term, bound)).negated_if(negated)
     }
 
+    /// `term >= 0`, as a [`comparison`](Self::comparison).
+    pub fn as_bound(&mut self, term: Term) -> Prop {
+        self.comparison(&self.form(term).clone())
+    }
+
     /// The form that is `>= 0` exactly where `prop` holds, if `prop` is a comparison.
     pub fn as_comparison(&self, prop: Prop) -> Option<Linear> {
         let Node::AtLeast(term, bound) = self.node(prop) else { return None };
@@ -90,6 +95,7 @@ impl Terms {
 
     /// `form >= 0`.
     pub fn non_negative(&mut self, form: &Linear) -> Prop {
+        self.spend_on(form);
         let range = self.range_of(form);
         if range.is_non_negative() || range.is_negative() {
             return Prop::TRUE.negated_if(range.is_negative());

@@ -138,6 +138,11 @@ impl Terms {
         !self.exhausted()
     }
 
+    /// A long form takes time even where nothing new comes of it.
+    fn spend_on(&mut self, form: &Linear) {
+        self.spend(form.terms().len() / 4);
+    }
+
     /// The time that the next symbol or memory will have.
     pub fn now(&self) -> usize {
         self.clock + 1
@@ -169,6 +174,7 @@ impl Terms {
     }
 
     pub fn term(&mut self, form: Linear) -> Term {
+        self.spend_on(&form);
         if let Some(&number) = self.forms.numbers.get(&form) {
             return Term(number);
         }

@@ -51,6 +51,10 @@ impl Printer<'_> {
         Self { depth: self.depth.saturating_sub(cost), ..*self }
     }
 
+    fn is_too_wide(&self, parts: usize) -> bool {
+        (parts / 16).max(1).ilog2() as usize > self.depth
+    }
+
     pub fn term(&self, term: Term) -> String {
         self.form(self.terms.form(term))
     }
@@ -65,6 +69,9 @@ impl Printer<'_> {
 
     /// What a form adds, and what it subtracts.
     fn sides(&self, form: &Linear) -> (Vec<String>, Vec<String>) {
+        if self.is_too_wide(form.terms().len()) {
+            return (vec!["...".to_owned()], Vec::new());
+        }
         let inner = self.below(form.terms().len());
         let (mut plus, mut minus) = (Vec::new(), Vec::new());
         let atoms = form.terms().iter().map(|(x, c)| (Some(inner.atom(*x)), c));
@@ -147,7 +154,7 @@ impl Printer<'_> {
         {
             return self.relation(&b, if negated { "!=" } else { "==" });
         }
-        if parts.is_empty() || self.depth == 0 {
+        if parts.is_empty() || self.depth == 0 || self.is_too_wide(parts.len()) {
             return if parts.is_empty() { (!negated).to_string() } else { "...".to_owned() };
         }
         let inner = self.below(parts.len());

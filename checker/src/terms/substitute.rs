@@ -11,13 +11,14 @@ pub struct Substitution {
     levels: u64,
     atoms: HashMap<Var, Term>,
     memories: HashMap<Memory, Memory>,
+    layers: HashMap<Memory, Memory>,
     props: HashMap<Prop, Prop>,
 }
 
 impl Substitution {
     pub fn since(time: usize) -> Self {
-        let (atoms, memories, props) = Default::default();
-        Self { since: time, levels: 0, atoms, memories, props }
+        let (atoms, memories, layers, props) = Default::default();
+        Self { since: time, levels: 0, atoms, memories, layers, props }
     }
 
     pub fn set_symbol(&mut self, terms: &Terms, symbol: Term, value: Term) {
@@ -26,6 +27,11 @@ impl Substitution {
 
     pub fn set_memory(&mut self, memory: Memory, value: Memory) {
         self.memories.insert(memory, value);
+    }
+
+    /// A read of `layer` is replaced only where it is what a read of `top` folds to.
+    pub fn set_layer(&mut self, layer: Memory, top: Memory) {
+        self.layers.insert(layer, top);
     }
 
     fn reaches(&self, support: Support) -> bool {
@@ -91,7 +97,10 @@ impl Substitution {
                 let (test, (a, b)) = (self.prop(terms, test)?, self.pair(terms, a, b)?);
                 terms.choice(test, a, b)
             }
-            Atom::Read(memory, view, at) => {
+            Atom::Read(mut memory, view, at) => {
+                if let Some(&top) = self.layers.get(&memory) {
+                    memory = (terms.read(top, view, at) == terms.variable(x)).then_some(top)?;
+                }
                 let at = self.term(terms, at)?;
                 let old = terms.memory_time(memory) < self.since;
                 terms.read(if old { memory } else { *self.memories.get(&memory)? }, view, at)

@@ -35,7 +35,12 @@ enum Slot {
         base: Term,
         step: Int,
     },
-    Cells(usize, [Memory; 2]),
+    /// The object's contents are `layer`, which has `source` in the cells that change.
+    Cells {
+        key: usize,
+        source: Memory,
+        layer: Memory,
+    },
     Life(usize, Term),
 }
 
@@ -47,6 +52,12 @@ impl Walk<'_> {
         };
         let (id, since, mut entered) = (repeated.id, self.run.terms.now(), self.run.state.clone());
         let changes = &(self.changes)(repeated, &entered);
+        // A variable that is listed twice would be forgotten in two ways.
+        let mut listed = HashSet::new();
+        if let Some(name) = changes.iter().filter_map(Change::variable).find(|x| !listed.insert(*x))
+        {
+            return self.refuse(Broken::Repeated(name.to_owned()));
+        }
         let slots = changes.iter().map(|change| self.forget(id, change));
         let Some(mut slots) = slots.collect::<Option<Vec<_>>>() else {
             return self.refuse(Broken::NoSuchChange(id));
@@ -66,10 +77,14 @@ impl Walk<'_> {
         let (after, back) = self.iterate(repeated, range);
         self.open_loops -= 1;
 
-        let entry = self.bind(since, &slots, &entered);
+        let entry = self.bind(since, &slots, [&head, &entered]);
         let counter = range.map(|(counter, ..)| counter);
         let back = back.map(|back| {
-            self.confirm(&head, &back, changes, counter).and(self.bind(since, &slots, &back))
+            self.confirm(&head, &back, changes, counter).and(self.bind(
+                since,
+                &slots,
+                [&head, &back],
+            ))
         });
         let (Some(entry), None | Some(Some(_))) = (entry, &back) else {
             return self.refuse(Broken::UndeclaredChange(id));
@@ -147,7 +162,9 @@ impl Walk<'_> {
                 x.copied().map(|x| self.forget_variable(id, x))
             }
             Change::Steps(name, step) => {
-                let variable = *self.names.get(name.as_str()).filter(|_| *step > Int::ZERO)?;
+                let can_step = |x: &&VarId| self.program.variables[**x].ty != Type::Bool;
+                let variable = *self.names.get(name.as_str()).filter(can_step)?;
+                (*step > Int::ZERO).then_some(())?;
                 let before = *self.run.state.variables.get(&variable)?;
                 let symbol = self.run.arbitrary(&format!("{name}#{id}"), Cell::Int).number;
                 let base = if step.is_one() { Term::ZERO } else { before.number };
@@ -167,7 +184,7 @@ impl Walk<'_> {
                     terms.memory(&object.name, Contents::Patch(patch))
                 });
                 self.run.objects_mut().get_mut(key)?.contents = contents;
-                Some(Slot::Cells(*key, [source, contents]))
+                Some(Slot::Cells { key: *key, source, layer: contents })
             }
             Change::Life(key) => {
                 let symbol = self.run.arbitrary(&format!("#released{key}#{id}"), Cell::Bool).number;
@@ -183,7 +200,7 @@ impl Walk<'_> {
         &mut self,
         since: usize,
         slots: &[Slot],
-        state: &State,
+        [head, state]: [&State; 2],
     ) -> Option<(Path, Substitution)> {
         let (mut values, terms) = (Substitution::since(since), &mut self.run.terms);
         for slot in slots {
@@ -201,9 +218,15 @@ impl Walk<'_> {
                         terms.term(moved.divided(step).filter(|_| moved.is_multiple_of(step))?);
                     values.set_symbol(terms, *symbol, steps);
                 }
-                Slot::Cells(key, memories) => {
-                    let contents = state.objects.get(key)?.contents;
-                    memories.iter().for_each(|memory| values.set_memory(*memory, contents));
+                Slot::Cells { key, source, layer } => {
+                    let (top, contents) =
+                        (head.objects.get(key)?.contents, state.objects.get(key)?.contents);
+                    values.set_memory(*source, contents);
+                    values.set_memory(top, contents);
+                    // A layer under another still has the old contents in that one's cells.
+                    if *layer != top && layer != source {
+                        values.set_layer(*layer, top);
+                    }
                 }
                 Slot::Life(key, symbol) => {
                     let released = terms.indicator(state.objects.get(key)?.released);
@@ -227,12 +250,8 @@ impl Walk<'_> {
         let mut ranges: HashMap<usize, Vec<Interval>> = HashMap::new();
         for change in changes {
             match change {
-                // A variable that is listed twice would be forgotten in two ways.
                 Change::Variable(name) | Change::Steps(name, _) => {
-                    variables
-                        .insert(*self.names.get(name.as_str())?, change)
-                        .is_none()
-                        .then_some(())?;
+                    variables.insert(*self.names.get(name.as_str())?, change);
                 }
                 Change::Cells(key, range) => {
                     let range =
@@ -265,7 +284,10 @@ impl Walk<'_> {
     /// `None` unless `after` is `before` with writes that each stay in one of `ranges`.
     fn writes_within(&mut self, before: Memory, after: Memory, ranges: &[Interval]) -> Option<()> {
         let (mut pending, mut seen) = (vec![after], HashSet::from([before]));
-        while let Some(memory) = pending.pop().filter(|_| !ranges.contains(&Interval::default())) {
+        if ranges.contains(&Interval::default()) {
+            return Some(());
+        }
+        while let Some(memory) = pending.pop() {
             self.run.terms.spend(1 + ranges.len()).then_some(())?;
             match self.run.terms.contents(memory) {
                 _ if !seen.insert(memory) => {}
