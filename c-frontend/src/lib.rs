@@ -15,4 +15,5 @@ pub use compile_commands::compile_commands;
 pub use error::{Error, Failure};
 pub use interface::{Ghost, GhostKind, Interface, Nondet, Parameter, ParameterKind, Place};
 pub use lower::{Lowered, lower};
+pub use source::paths::relative;
 pub use unit::{Entry, Unit, load};

@@ -4,6 +4,7 @@
 
 pub mod blast;
 mod check;
+pub mod cli;
 mod explain;
 mod export;
 pub mod formula;

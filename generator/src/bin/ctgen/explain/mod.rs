@@ -1,0 +1,68 @@
+//! Puts results into the terms of the user's source.
+
+pub mod bug;
+pub mod contract;
+pub mod doubt;
+pub mod input;
+
+use crate::finding::{Binding, Finding, Location, Verdict};
+use c_frontend::{GhostKind, Interface};
+use ctcheck::Checked;
+use ctcheck::Verdict as Established;
+
+/// What the user calls a core parameter.
+pub fn source_name(core: &str, interface: Option<&Interface>) -> String {
+    let Some(interface) = interface else { return core.to_owned() };
+    if let Some(parameter) =
+        interface.parameters.iter().find(|it| it.core_name.as_deref() == Some(core))
+    {
+        return parameter.name.clone();
+    }
+    let name = |core| source_name(core, Some(interface));
+    match interface.ghosts.iter().find(|ghost| ghost.core_name == core).map(|ghost| &ghost.kind) {
+        Some(GhostKind::StringLength { of }) => format!("strlen({})", name(of)),
+        Some(GhostKind::Global { name, .. }) => name.clone(),
+        Some(GhostKind::Pointee { .. }) | None => core.to_owned(),
+    }
+}
+
+/// The finding for a certificate that the checker has accepted.
+pub fn certified(checked: &Checked, interface: Option<&Interface>) -> Finding {
+    let statement = &checked.certificate.statement;
+    let build = statement.c.clone();
+    let (assumptions, dropped_clauses) =
+        build.map(|it| (it.assumptions, it.dropped)).unwrap_or_default();
+    let common = Finding { assumptions, dropped_clauses, ..Finding::default() };
+    match &checked.verdict {
+        Established::Safe(proved) => Finding {
+            verdict: Verdict::Safe,
+            code: "proved",
+            message: "no memory error at any size".into(),
+            thresholds: thresholds(&proved.thresholds, interface),
+            precise: proved.precise,
+            ..common
+        },
+        Established::Unsafe { input, failure } => {
+            let bug = bug::Bug::new(checked, failure, interface);
+            Finding {
+                verdict: Verdict::Unsafe,
+                code: bug.code(),
+                message: bug.to_string(),
+                location: Location::of(failure.place, statement),
+                values: input::describe(checked, input, interface),
+                ..common
+            }
+        }
+    }
+}
+
+pub fn thresholds(thresholds: &[(String, String)], interface: Option<&Interface>) -> Vec<Binding> {
+    let binding = |(core, values): &(String, String)| {
+        let is_one = values.parse::<certs_format::Int>().is_ok();
+        Binding::new(
+            source_name(core, interface),
+            if is_one { values.clone() } else { format!("{{{values}}}") },
+        )
+    };
+    thresholds.iter().map(binding).collect()
+}

@@ -1,0 +1,120 @@
+//! `ctgen report`: re-checks an archive and writes one page that needs no script and no network.
+
+mod function;
+mod listing;
+mod overview;
+mod picture;
+
+use crate::archive::write_whole;
+use crate::arguments::Report;
+use c_frontend::{Interface, Unit};
+use certs_format::statement::{SourceFile, Statement, UnitOptions};
+use ctcheck::Checked;
+use ctcheck::cli::archive::{Finding, audit};
+use ctcheck::cli::source::{BuildOptions, Sources};
+use ctcheck::cli::{Stop, terminal};
+use maud::{DOCTYPE, PreEscaped, html};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// A valid certificate, with what the sources add to it.
+pub struct Section<'a> {
+    /// Its anchor in the page.
+    id: String,
+    verdict: &'static str,
+    path: &'a Path,
+    checked: &'a Checked,
+    /// The text of each of the statement's files, where it is at hand.
+    texts: Vec<Option<String>>,
+    interface: Option<Interface>,
+}
+
+/// The sources at hand. They are only shown if they have the certified digests.
+struct Shelf<'a> {
+    root: &'a Path,
+    sources: Sources,
+    build: &'a BuildOptions,
+    database: Vec<UnitOptions>,
+    units: BTreeMap<String, Option<Unit>>,
+}
+
+pub fn run(arguments: &Report) -> Result<u8, Stop> {
+    let mut compared = Sources::open(arguments.source.as_deref(), &arguments.build)?;
+    let findings = audit(&arguments.path, compared.as_mut(), ctcheck::explain)?;
+    let root = arguments.source.as_deref().unwrap_or(Path::new("."));
+    let mut shelf = Shelf {
+        root,
+        sources: Sources::new(root, &arguments.build)?,
+        build: &arguments.build,
+        database: arguments.build.database(root)?,
+        units: BTreeMap::new(),
+    };
+    let mut sections: Vec<_> =
+        findings.iter().enumerate().filter_map(|(number, it)| shelf.section(number, it)).collect();
+    sections.sort_by_key(|section| section.verdict == "safe");
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { "Memory safety report" }
+                style { (PreEscaped(include_str!("style.css"))) }
+            }
+            body {
+                (overview::render(&arguments.path, &findings, &sections, compared.is_some()))
+                @for section in &sections { (function::render(section)) }
+            }
+        }
+    };
+    let output = &arguments.output;
+    write_whole(output, page.into_string().as_bytes()).map_err(|error| Stop::at(output, error))?;
+    let summary = ctcheck::cli::print::text(&findings, compared.is_some(), true);
+    terminal::print(&format!(
+        "{summary}wrote {}\n",
+        terminal::printable(&output.display().to_string())
+    ))?;
+    Ok(ctcheck::cli::status(&findings, arguments.allow_unproved))
+}
+
+impl Shelf<'_> {
+    fn section<'a>(&mut self, number: usize, finding: &'a Finding) -> Option<Section<'a>> {
+        let Finding::Valid(path, checked) = finding else { return None };
+        let statement = &checked.certificate.statement;
+        let texts = match statement.c {
+            None => vec![Some(statement.program.clone())],
+            Some(_) => statement.files.iter().map(|file| self.text(file)).collect(),
+        };
+        let interface = self.interface(statement);
+        Some(Section {
+            id: format!("f{number}"),
+            verdict: finding.verdict(),
+            path,
+            checked,
+            texts,
+            interface,
+        })
+    }
+
+    fn text(&self, file: &SourceFile) -> Option<String> {
+        let bytes = self.sources.read(&file.path).ok()?;
+        (SourceFile::new(&file.path, &bytes) == *file)
+            .then(|| certs_format::decode_source(&bytes).ok())?
+    }
+
+    /// The C names and types of the inputs. The options are the user's, never the certificate's.
+    fn interface(&mut self, statement: &Statement) -> Option<Interface> {
+        let paths: Vec<_> = statement.c.as_ref()?.units.iter().map(|unit| &unit.path).collect();
+        for &path in &paths {
+            self.units.entry(path.clone()).or_insert_with(|| {
+                self.sources.read(path).ok()?;
+                c_frontend::load(self.root, &self.build.of(path, &self.database)).ok()
+            });
+        }
+        let units: Vec<_> =
+            paths.iter().map(|path| self.units[*path].as_ref()).collect::<Option<_>>()?;
+        let lowered = c_frontend::lower(&units, 0, &statement.entry).ok()?;
+        (lowered.statement.program == statement.program).then_some(lowered.interface)
+    }
+}
