@@ -22,7 +22,7 @@ pub fn source_name(core: &str, interface: Option<&Interface>) -> String {
     match interface.ghosts.iter().find(|ghost| ghost.core_name == core).map(|ghost| &ghost.kind) {
         Some(GhostKind::StringLength { of }) => format!("strlen({})", name(of)),
         Some(GhostKind::Global { name, .. }) => name.clone(),
-        Some(GhostKind::Pointee { .. }) | None => core.to_owned(),
+        Some(GhostKind::Pointee { .. } | GhostKind::Extent { .. }) | None => core.to_owned(),
     }
 }
 
