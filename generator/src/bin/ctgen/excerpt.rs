@@ -1,5 +1,6 @@
 //! Finds the text of an access, and of the function around it. It serves display alone.
 
+use certs_format::program::Place;
 use ctcheck::cli::terminal::is_steering;
 use std::ops::Range;
 
@@ -25,11 +26,26 @@ pub fn expression(line: &[char], column: u32) -> Range<usize> {
                 depth -= 1;
                 1
             }
+            ['"', ref rest @ ..] => {
+                rest.iter().position(|c| *c == '"').map_or(1, |length| length + 2)
+            }
             ['-', '>', ..] | ['+', '+', ..] | ['-', '-', ..] => 2,
             [c, ..] if depth > 0 || c.is_alphanumeric() || c == '_' || c == '.' => 1,
             _ => return start..end.max(start + 1).min(line.len()),
         };
     }
+}
+
+/// The expression at a place in the text of its file.
+pub fn at(text: &str, place: Place) -> Option<String> {
+    let line = columns(text.lines().nth((place.line as usize).checked_sub(1)?)?);
+    Some(line[expression(&line, place.column)].iter().collect())
+}
+
+/// The text of a file, or nothing if it cannot be read.
+pub fn text_of(file: &str) -> String {
+    let bytes = ctcheck::cli::archive::read(file.as_ref()).unwrap_or_default();
+    certs_format::decode_source(&bytes).unwrap_or_default()
 }
 
 /// The indices of the lines of the definition around line index `at`, with its leading comment.

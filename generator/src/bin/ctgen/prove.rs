@@ -5,13 +5,14 @@ use crate::arguments::{Format, Prove};
 use crate::finding::{self, Finding};
 use crate::project::{Function, Inputs, Project, Subject};
 use crate::workers::{Workers, isolated};
-use crate::{explain, output};
+use crate::{excerpt, explain, output};
 use certs_format::archive::{WHOLE_FILE, digest};
 use certs_format::container::Certificate;
+use certs_format::program::Place;
 use ctcheck::Checked;
+use ctcheck::Verdict as Established;
 use ctcheck::cli::source::main_file;
 use ctcheck::cli::{Stop, terminal};
-use ctcheck::Verdict as Established;
 use ctgen::{Outcome, Reason, reproducer};
 use std::io;
 use std::path::Path;
@@ -151,7 +152,10 @@ impl Run<'_> {
         let path = self.archive.write(name, &bytes).map_err(|error| {
             Finding::error(&function.file, format!("cannot write the certificate: {error}"))
         })?;
-        let mut finding = explain::certified(&checked, subject.interface.as_ref());
+        let quote = |place: Place| {
+            excerpt::at(&excerpt::text_of(&subject.statement.files.get(place.file)?.path), place)
+        };
+        let mut finding = explain::certified(&checked, subject.interface.as_ref(), &quote);
         if let Err(error) = self.add_reproducer(&mut finding, &subject, &checked) {
             finding.help = Some(format!("cannot write the reproducer: {error}"));
         }

@@ -1,5 +1,6 @@
 //! A memory error with its index and size counted in elements.
 
+use super::Quote;
 use super::input::element_size;
 use c_frontend::Interface;
 use certs_format::input::Origin;
@@ -25,14 +26,38 @@ pub fn plural(count: impl fmt::Display, unit: &str) -> String {
     format!("{count} {unit}{}", if count == "1" { "" } else { "s" })
 }
 
+/// Names a variable, a literal or an allocation by the text that makes it.
+fn made_object(checked: &Checked, failure: &Failure, quote: Quote) -> Option<String> {
+    let Origin::Site(site) = failure.object? else { return None };
+    let place = *checked.program.sites.get(site)?;
+    let text = quote(place)?;
+    let name = text.split('[').next()?;
+    if text.starts_with('"') {
+        Some(format!("the string literal on line {}", place.line))
+    } else if name.contains("alloc") && name.contains('(') {
+        Some(format!("the allocation on line {}", place.line))
+    } else {
+        // In a macro's expansion, the text is the macro's name and no variable's.
+        checked.program.variables.iter().any(|it| it.name == name).then(|| format!("`{name}`"))
+    }
+}
+
 impl<'a> Bug<'a> {
-    pub fn new(checked: &Checked, failure: &'a Failure, interface: Option<&Interface>) -> Self {
+    pub fn new(
+        checked: &Checked,
+        failure: &'a Failure,
+        interface: Option<&Interface>,
+        quote: Quote,
+    ) -> Self {
         let core = match failure.object {
             Some(Origin::Param(param)) => checked.program.variables.get(param).map(|it| &it.name),
             _ => None,
         };
         let named = |core: &String| format!("`{}`", super::source_name(core, interface));
-        let mut object = core.map_or(failure.object_name.clone(), named);
+        let mut object = core
+            .map(named)
+            .or_else(|| made_object(checked, failure, quote))
+            .unwrap_or(failure.object_name.clone());
         let mut declared = core.and_then(|core| element_size(core, interface?)).map(i128::from);
         let (mut offset, mut size) = (failure.offset, failure.size);
         if let (Fault::OutsideWindow, Some((start, end))) = (failure.fault, failure.window) {
@@ -93,7 +118,9 @@ impl fmt::Display for Bug<'_> {
         match failure.fault {
             Fault::Assertion => write!(f, "a condition that memory safety needs here is false"),
             Fault::Null | Fault::Wild => write!(f, "{failure}"),
-            Fault::Released => write!(f, "{verb} of {object} after its lifetime has ended"),
+            Fault::Released => {
+                write!(f, "use of {object} after its lifetime has ended, by a {verb}")
+            }
             Fault::ReadOnly => write!(f, "{access}, which may only be read"),
             Fault::InvalidFree => write!(f, "{access}, which is not the start of an allocation"),
             _ if self.leaves_the_array() => {

@@ -2,7 +2,7 @@
 
 use super::bug::plural;
 use crate::finding::Binding;
-use c_frontend::{GhostKind, Interface, ParameterKind};
+use c_frontend::{Ghost, GhostKind, Interface, ParameterKind};
 use certs_format::Int;
 use certs_format::input::{Draw, Input, Origin, Run};
 use certs_format::program::{Machine, ParamType, Place};
@@ -42,6 +42,13 @@ pub fn describe(checked: &Checked, input: &Input, interface: Option<&Interface>)
     let is_c = checked.certificate.statement.c.is_some();
     let mut bindings = Vec::new();
     for (param, (ty, variable)) in program.params.iter().zip(&program.variables).enumerate() {
+        // An extent is only the size that is shown with its array.
+        let is_extent = |it: &Ghost| {
+            it.core_name == variable.name && matches!(it.kind, GhostKind::Extent { .. })
+        };
+        if interface.is_some_and(|it| it.ghosts.iter().any(is_extent)) {
+            continue;
+        }
         let value = match ty {
             ParamType::Int | ParamType::Machine(_) => input.param(param).to_string(),
             ParamType::Bool => input.param(param).is_one().to_string(),

@@ -7,8 +7,12 @@ pub mod input;
 
 use crate::finding::{Binding, Finding, Location, Verdict};
 use c_frontend::{GhostKind, Interface};
+use certs_format::program::Place;
 use ctcheck::Checked;
 use ctcheck::Verdict as Established;
+
+/// Gives the source text at a place, if it is at hand.
+pub type Quote<'a> = &'a dyn Fn(Place) -> Option<String>;
 
 /// What the user calls a core parameter.
 pub fn source_name(core: &str, interface: Option<&Interface>) -> String {
@@ -22,12 +26,15 @@ pub fn source_name(core: &str, interface: Option<&Interface>) -> String {
     match interface.ghosts.iter().find(|ghost| ghost.core_name == core).map(|ghost| &ghost.kind) {
         Some(GhostKind::StringLength { of }) => format!("strlen({})", name(of)),
         Some(GhostKind::Global { name, .. }) => name.clone(),
-        Some(GhostKind::Pointee { .. } | GhostKind::Extent { .. }) | None => core.to_owned(),
+        Some(GhostKind::Pointee { holder, offset, .. }) => {
+            format!("{}->(pointer at byte {offset})", name(holder))
+        }
+        Some(GhostKind::Extent { .. }) | None => core.to_owned(),
     }
 }
 
 /// The finding for a certificate that the checker has accepted.
-pub fn certified(checked: &Checked, interface: Option<&Interface>) -> Finding {
+pub fn certified(checked: &Checked, interface: Option<&Interface>, quote: Quote) -> Finding {
     let statement = &checked.certificate.statement;
     let build = statement.c.clone();
     let (assumptions, dropped_clauses) =
@@ -43,7 +50,7 @@ pub fn certified(checked: &Checked, interface: Option<&Interface>) -> Finding {
             ..common
         },
         Established::Unsafe { input, failure } => {
-            let bug = bug::Bug::new(checked, failure, interface);
+            let bug = bug::Bug::new(checked, failure, interface, quote);
             Finding {
                 verdict: Verdict::Unsafe,
                 code: bug.code(),

@@ -4,7 +4,6 @@ use crate::arguments::Prove;
 use crate::excerpt;
 use crate::finding::{Binding, Finding, Location, Verdict};
 use anstyle::{AnsiColor, Style};
-use ctcheck::cli::archive::read;
 use ctcheck::cli::terminal::printable;
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -117,9 +116,7 @@ impl Printer {
 
     fn quote(&mut self, location: &Location, style: Style) {
         let lines = self.sources.entry(location.file.clone()).or_insert_with(|| {
-            let text =
-                certs_format::decode_source(&read(location.file.as_ref()).unwrap_or_default());
-            text.unwrap_or_default().lines().map(str::to_owned).collect()
+            excerpt::text_of(&location.file).lines().map(str::to_owned).collect()
         });
         let Some(line) = lines.get((location.line as usize).wrapping_sub(1)) else { return };
         let line = excerpt::columns(line);

@@ -1,15 +1,15 @@
 //! One function of the report: its source beside its proof or its bug.
 
-use super::overview::badge;
+use super::overview::{badge, prose};
 use super::{Section, listing, picture};
 use crate::explain::{self, bug::Bug, bug::plural};
 use crate::finding::{Binding, Finding};
 use certs_format::archive::hex;
 use certs_format::program::Place;
+use ctcheck::Verdict;
 use ctcheck::cli::source::{flags, main_file};
 use ctcheck::cli::terminal::printable;
 use ctcheck::runs::Failure;
-use ctcheck::Verdict;
 use ctcheck::verdict::{Closed, Proved};
 use maud::{Markup, html};
 use std::collections::{BTreeMap, BTreeSet};
@@ -34,7 +34,7 @@ const LEMMAS: [(&str, &str); 14] = [
 
 pub fn render(section: &Section) -> Markup {
     let statement = &section.checked.certificate.statement;
-    let finding = explain::certified(section.checked, section.interface.as_ref());
+    let finding = section.finding();
     let (marks, cards) = match &section.checked.verdict {
         Verdict::Safe(proved) => proof(section, proved),
         Verdict::Unsafe { failure, .. } => (vec![failure.place], bug(section, failure, &finding)),
@@ -51,7 +51,7 @@ pub fn render(section: &Section) -> Markup {
                         @else { " — of the condition: the obligations hold at these values, and so at all." }
                     }
                 }
-                @for assumption in &finding.assumptions { dt { "Assumes" } dd { (printable(assumption)) } }
+                @for assumption in &finding.assumptions { dt { "Assumes" } dd { (prose(assumption)) } }
                 @for clause in &finding.dropped_clauses { dt { "Proved without" } dd { (printable(clause)) } }
             }
             div.columns { div.listing { (listing::render(section, &marks)) } div.cards { (cards) } }
@@ -82,17 +82,19 @@ fn block(text: &str) -> Markup {
 fn heading(section: &Section, number: usize, place: Place, kinds: &str) -> Markup {
     html! {
         span class={ "number " (section.verdict) } { (number) }
-        @if let Some(text) = listing::text_at(section, place) { code { (text) } " " }
+        @if let Some(text) = section.text_at(place) { code { (text) } " " }
         span.quiet { (kinds) " on line " (place.line) }
     }
 }
 
 fn bug(section: &Section, failure: &Failure, finding: &Finding) -> Markup {
-    let bug = Bug::new(section.checked, failure, section.interface.as_ref());
+    let bug = Bug::new(section.checked, failure, section.interface.as_ref(), &|place| {
+        section.text_at(place)
+    });
     html! {
         div.card id={ (section.id) "-1" } {
             h3 { (heading(section, 1, failure.place, "fails")) }
-            p { b { (printable(&finding.message)) } }
+            p { b { (prose(&finding.message)) } }
             @if bug.leaves_the_array() { (picture::array(&bug)) }
             h4 { "Failing input" }
             @if finding.values.is_empty() { p { "The function takes no input." } }

@@ -8,18 +8,6 @@ use maud::{Markup, html};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-/// The source text at a place, such as `a[i]`.
-pub fn text_at(section: &Section, place: Place) -> Option<String> {
-    let line = section
-        .texts
-        .get(place.file)?
-        .as_ref()?
-        .lines()
-        .nth((place.line as usize).checked_sub(1)?)?;
-    let line = excerpt::columns(line);
-    Some(line[excerpt::expression(&line, place.column)].iter().collect())
-}
-
 /// Each definition that holds a mark, and the entry's own. Marks ascend, and count from 1.
 pub fn render(section: &Section, marks: &[Place]) -> Markup {
     let statement = &section.checked.certificate.statement;

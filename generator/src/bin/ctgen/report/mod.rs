@@ -8,6 +8,7 @@ mod picture;
 use crate::archive::write_whole;
 use crate::arguments::Report;
 use c_frontend::{Interface, Unit};
+use certs_format::program::Place;
 use certs_format::statement::{SourceFile, Statement, UnitOptions};
 use ctcheck::Checked;
 use ctcheck::cli::archive::{Finding, audit};
@@ -76,6 +77,19 @@ pub fn run(arguments: &Report) -> Result<u8, Stop> {
         terminal::printable(&output.display().to_string())
     ))?;
     Ok(ctcheck::cli::status(&findings, arguments.allow_unproved))
+}
+
+impl Section<'_> {
+    /// The source text at a place, such as `a[i]`.
+    fn text_at(&self, place: Place) -> Option<String> {
+        crate::excerpt::at(self.texts.get(place.file)?.as_ref()?, place)
+    }
+
+    fn finding(&self) -> crate::finding::Finding {
+        crate::explain::certified(self.checked, self.interface.as_ref(), &|place| {
+            self.text_at(place)
+        })
+    }
 }
 
 impl Shelf<'_> {

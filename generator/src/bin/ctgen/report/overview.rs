@@ -1,7 +1,7 @@
 //! The top of the report: the verdicts, the assumptions, and how to read the rest.
 
 use super::Section;
-use crate::explain;
+
 use crate::explain::bug::plural;
 use certs_format::archive::{SUMS, digest};
 use ctcheck::cli::archive::{Finding, read};
@@ -49,6 +49,13 @@ const TERMS: [(&str, &str); 7] = [
     ),
 ];
 
+/// A message, with what it puts in backticks set as code.
+pub fn prose(text: &str) -> Markup {
+    html! { @for (index, part) in printable(text).split('`').enumerate() {
+        @if index % 2 == 1 { code { (part) } } @else { (part) }
+    }}
+}
+
 pub fn badge(verdict: &str) -> Markup {
     html! { span class={ "badge " (verdict) } { (verdict) } }
 }
@@ -94,7 +101,7 @@ pub fn render(
 fn verdicts(findings: &[Finding], sections: &[Section]) -> Markup {
     let row = |verdict, function: Markup, file: &str, detail: &str| {
         html! {
-            tr { td { (badge(verdict)) } td { (function) } td { code { (printable(file)) } } td { (printable(detail)) } }
+            tr { td { (badge(verdict)) } td { (function) } td { code { (printable(file)) } } td { (prose(detail)) } }
         }
     };
     let rows_of = |verdict| {
@@ -107,7 +114,7 @@ fn verdicts(findings: &[Finding], sections: &[Section]) -> Markup {
                 }
             }
             @for section in sections.iter().filter(|section| section.verdict == verdict) {
-                @let finding = explain::certified(section.checked, section.interface.as_ref());
+                @let finding = section.finding();
                 (row(verdict, link(section), main_file(&section.checked.certificate.statement), &finding.message))
             }
         }
@@ -140,7 +147,7 @@ fn assumptions(sections: &[Section]) -> Markup {
                 li { "C is compiled for x86-64 Linux with " code { "-fno-strict-overflow" } ", runs in one thread, and never runs out of stack." }
             }
             @for (assumption, sections) in users {
-                li { (printable(assumption)) span.quiet { " — in" @for section in sections { " " (link(section)) } } }
+                li { (prose(assumption)) span.quiet { " — in" @for section in sections { " " (link(section)) } } }
             }
         }
     }
