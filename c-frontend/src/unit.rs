@@ -189,7 +189,7 @@ impl Unit {
             let joins_words = token.is_word() && text.ends_with(char::is_alphanumeric);
             let gap = gap.max(u32::from(joins_words));
             text.extend(std::iter::repeat_n(' ', gap as usize));
-            text.push_str(&token.text);
+            text.push_str(if token.is("==>") { "|| " } else { &token.text });
             let length = u32::try_from(token.text.len()).unwrap_or(u32::MAX);
             cursor.column = cursor.column.saturating_add(gap).saturating_add(length);
         }

@@ -42,7 +42,7 @@ impl Lowerer<'_> {
             Some(old) => self.binary(operator, old, value)?,
             None => value,
         };
-        Ok(self.assign(start, &target, value, used, steps)?.after(checks))
+        Ok(self.assign(start, target, value, used, steps)?.after(checks))
     }
 
     pub(super) fn increment(
@@ -62,7 +62,7 @@ impl Lowerer<'_> {
             steps.push(Step::constant(&name, std::mem::replace(&mut old.code, Code::name(&name))));
         }
         let new = self.binary(operator, old.clone(), Value::number(Type::int(), 1))?;
-        let update = self.assign(start, &target, new, used && !keeps_old, steps)?;
+        let update = self.assign(start, target, new, used && !keeps_old, steps)?;
         Ok(if keeps_old { Value { code: update.code.then(&old.code), ..old } } else { update })
     }
 
@@ -70,7 +70,7 @@ impl Lowerer<'_> {
     fn assign(
         &mut self,
         start: usize,
-        target: &Lvalue,
+        target: Lvalue,
         value: Value,
         used: bool,
         mut steps: Vec<Step>,
@@ -80,9 +80,8 @@ impl Lowerer<'_> {
         if has_value && target.cells().is_some() {
             value = self.shared(value, &mut steps);
         }
-        let store = self.effects.mark();
-        steps.push(Step::Do(self.store(target, &value)?));
-        let steps = [self.unordered_store(start, store)?, steps].concat();
+        let target = self.unordered_store(start, target, &mut steps)?;
+        steps.push(Step::Do(self.store(&target, &value)?));
         let ty = target.ty.unqualified();
         Ok(match &target.storage {
             _ if !used => Value::void(Code::sequence(steps)),
@@ -91,7 +90,7 @@ impl Lowerer<'_> {
             Storage::Memory(cells) if ty.is_record() => {
                 Value { ty, ..cells.address.clone() }.after(steps)
             }
-            Storage::Memory(_) => self.as_stored(target, value)?.after(steps),
+            Storage::Memory(_) => self.as_stored(&target, value)?.after(steps),
         })
     }
 }

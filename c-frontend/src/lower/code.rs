@@ -38,7 +38,7 @@ pub enum Step {
 }
 
 /// Sequences up to this length stay on one line.
-const SHORT: usize = 60;
+const SHORT: usize = 50;
 const MAX_INDENT: usize = 16;
 
 impl Step {

@@ -6,6 +6,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::code::{Code, Step};
+use super::lvalues::Lvalue;
 use super::value::{Origin, Root, Value};
 use super::{Lowerer, Mode, Result};
 
@@ -309,21 +310,47 @@ impl Lowerer<'_> {
         Ok([self.checks(apart), probes].concat())
     }
 
-    /// What must run before an assignment whose operands start at `start` and whose own effects
-    /// start at `store`. C does not order the store after the side effects of the operands.
-    pub(super) fn unordered_store(&mut self, start: usize, store: usize) -> Result<Vec<Step>> {
-        if self.mode != Mode::Run {
-            return Ok(Vec::new());
+    /// C does not order a store after the side effects of its operands, which start at `start`.
+    /// Adds the checks to `steps`, and returns the lvalue to store to.
+    pub(super) fn unordered_store(
+        &mut self,
+        start: usize,
+        lvalue: Lvalue,
+        steps: &mut Vec<Step>,
+    ) -> Result<Lvalue> {
+        if self.mode != Mode::Run || !self.effects.changes_since(start) {
+            return Ok(lvalue);
         }
-        let operands = self.effects.summary(start, store);
-        let locals = Locals::of(self.effects.since(start));
-        let written = self.effects.since(store).iter().filter_map(|effect| match effect {
-            Effect::Write(target) => locals.outside(target, &self.effects.objects),
-            _ => None,
-        });
+        let (target, operands) =
+            (self.target(&lvalue)?, self.effects.summary(start, self.effects.mark()));
+        let target = Locals::of(self.effects.since(start)).outside(&target, &self.effects.objects);
+        let written =
+            BTreeSet::from_iter(target.map(|target| target.unless_changed_by(&operands.writes)));
         let mut apart = Apart::new();
-        let written = written.map(|target| target.unless_changed_by(&operands.writes)).collect();
-        self.separate(&written, &operands.open_writes, &mut apart)?;
-        Ok(self.checks(apart))
+        if self.separate(&written, &operands.open_writes, &mut apart).is_ok() {
+            steps.splice(0..0, self.checks(apart));
+            return Ok(lvalue);
+        }
+        // As in `p->data[p->length++] = x`: only the computed address can tell.
+        let (size, lvalue) = (self.size(&lvalue.ty)?.code, self.pinned(lvalue, steps));
+        for write in operands
+            .open_writes
+            .iter()
+            .filter(|write| !written.iter().all(|own| own.is_beside(write)))
+        {
+            match (write, lvalue.cells()) {
+                (Target::Memory(Some(root), Some((low, high))), Some(cells))
+                    if root.loads.is_empty() =>
+                {
+                    let (other, length) =
+                        (Code::name(&root.name).plus(*low), Code::number(high.abs_diff(*low)));
+                    let disjoint =
+                        Code::call("disjoint", &[cells.accessed(), &size, &other, &length], "");
+                    steps.push(Step::Do(self.emit("defined_if", &[&disjoint])));
+                }
+                _ => return Err(self.order_matters()),
+            }
+        }
+        Ok(lvalue)
     }
 }

@@ -223,22 +223,29 @@ impl Lowerer<'_> {
     fn offset_of(&mut self, offset: &OffsetOfExpression) -> Result<Value> {
         let ty = self.named_type(&offset.type_name.node)?;
         let OffsetDesignator { base, members } = &offset.designator.node;
-        let mut part =
-            self.member(Lvalue::at(ty.clone(), Value::null(ty.pointer())), &base.node.name)?;
+        let (start, mark) =
+            (Lvalue::at(ty.clone(), Value::null(ty.pointer())), self.effects.mark());
+        let mut part = self.member(start, &base.node.name)?;
         for member in members {
             part = match &member.node {
                 OffsetMember::Member(name) => self.member(part, &name.node.name)?,
                 OffsetMember::Index(index) => {
-                    let index = Value::exact(self.constant(index)?);
-                    self.element(part, false, &index)?
+                    let index = self.value(index)?;
+                    self.subscripted(Operand::Lvalue(part), false, index)?
                 }
                 OffsetMember::IndirectMember(_) => {
                     return Err(self.unsupported("`->` in `offsetof`"));
                 }
             };
         }
+        if self.effects.changes_since(mark) {
+            return Err(self.unsupported("a side effect in `offsetof`"));
+        }
         let address = self.address(part)?;
-        self.convert(address, &Type::size_t())
+        Ok(match address.constant {
+            Some(offset) => Value::number(Type::size_t(), offset),
+            None => wrapped(&Type::size_t(), Code::call("offset", &[&address.code], "")),
+        })
     }
 
     fn unary_expression(&mut self, unary: &UnaryOperatorExpression, used: bool) -> Result<Operand> {

@@ -10,6 +10,7 @@ use super::types::{Kind, Type};
 use super::value::Value;
 use super::{Lowerer, Mode, Result};
 use crate::Nondet;
+use crate::source::outline::QUANTIFIER;
 
 /// The functions with a definition in the prelude: their names, then their signature, then the
 /// definition if it has another name.
@@ -140,6 +141,7 @@ impl Lowerer<'_> {
                 Ok(_) => Value::truth(true),
                 Err(_) => self.guessed_test(Vec::new())?,
             },
+            (QUANTIFIER, []) => self.guessed_test(Vec::new())?,
             ("__builtin_choose_expr", [test, then, otherwise]) => {
                 let chosen = if self.constant(test)? == 0.into() { otherwise } else { then };
                 self.value(chosen)?

@@ -136,7 +136,7 @@ impl Lowerer<'_> {
         Ok(Lvalue { ty: Type::clone(element), storage: Storage::Memory(cells) })
     }
 
-    fn target(&mut self, lvalue: &Lvalue) -> Result<Target> {
+    pub(super) fn target(&mut self, lvalue: &Lvalue) -> Result<Target> {
         Ok(match &lvalue.storage {
             Storage::Variable(name) => Target::Variable(name.clone()),
             Storage::Memory(cells) => {

@@ -29,8 +29,8 @@ pub struct Original {
     pub annotations: Vec<Annotation>,
     /// The lines of conditional and `#include` directives.
     breaks: Vec<u32>,
-    /// Whether `#line` makes the compiler's line numbers differ from the file's.
-    renumbered: bool,
+    /// Each `#line` directive's own line, and the number that it gives to the next.
+    renumberings: Vec<(u32, String)>,
 }
 
 pub fn read_source(root: &Path, path: &str) -> Result<Vec<u8>, Error> {
@@ -68,7 +68,7 @@ impl Original {
             tokens: Vec::new(),
             annotations: Vec::new(),
             breaks: Vec::new(),
-            renumbered: false,
+            renumberings: Vec::new(),
         };
         let mut line = Vec::new();
         for token in Lexer::new(&with_line_feeds(&bytes), Position { file, line: 1, column: 1 }) {
@@ -85,8 +85,13 @@ impl Original {
 
     fn add_line(&mut self, line: &mut Vec<Token>) {
         match line.as_slice() {
-            [hash, name, ..] if hash.is("#") => {
-                self.renumbered |= name.is("line") || name.kind == TokenKind::Number;
+            [hash, name, rest @ ..] if hash.is("#") => {
+                let number = if name.is("line") {
+                    rest.first()
+                } else {
+                    Some(name).filter(|_| name.kind == TokenKind::Number)
+                };
+                self.renumberings.extend(number.map(|number| (hash.at.line, number.text.clone())));
                 if ["if", "el", "endif", "include"].iter().any(|start| name.text.starts_with(start))
                 {
                     self.breaks.push(hash.at.line);
@@ -103,6 +108,13 @@ impl Original {
             let at = Position { column: comment.at.column.saturating_add(3), ..comment.at };
             self.annotations.push(Annotation { text: text.to_owned(), at, doubtful: false });
         }
+    }
+
+    /// The line after the first `#line` directive from `line` on, if that gives this `number`.
+    pub fn renumbered_line(&self, line: u32, number: &str) -> Option<u32> {
+        let next =
+            self.renumberings.get(self.renumberings.partition_point(|each| each.0 < line))?;
+        (next.1 == number).then_some(next.0.saturating_add(1))
     }
 
     fn tokens_between(&self, from: Position, to: Position) -> &[Token] {
@@ -145,7 +157,8 @@ impl Original {
             gap.len() <= MAX_GAP && !gap.iter().any(|t| t.is(";") || t.is("{") || t.is("}"))
         };
         let judged = |annotation: &Annotation| Annotation {
-            doubtful: self.renumbered || section(annotation.at) != section(start),
+            doubtful: self.renumberings.first().is_some_and(|first| first.0 < start.line)
+                || section(annotation.at) != section(start),
             ..annotation.clone()
         };
         candidates.iter().filter(leads_up).map(judged).collect()

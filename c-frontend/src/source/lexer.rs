@@ -36,6 +36,10 @@ impl Token {
         self.kind == TokenKind::Word
     }
 
+    pub fn respelled(&self, text: &str) -> Self {
+        Self { text: text.to_owned(), ..*self }
+    }
+
     pub fn opens(&self) -> bool {
         matches!(self.text.as_str(), "(" | "[" | "{")
     }

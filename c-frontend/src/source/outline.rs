@@ -57,6 +57,9 @@ const TAG_WORDS: [&str; 3] = ["struct", "union", "enum"];
 const CBMC_CLAUSES: [&str; 6] =
     ["requires", "ensures", "assigns", "frees", "loop_invariant", "decreases"];
 
+/// The function whose call stands for a CBMC quantifier in a body.
+pub const QUANTIFIER: &str = "__CPROVER_quantifier";
+
 /// Whether a declaration or a type name can start with this keyword.
 pub fn starts_type(word: &str) -> bool {
     let lists = [&TYPE_WORDS[..], &MODIFIER_WORDS, &TYPEOF_WORDS, &TAG_WORDS, &BUILTIN_TYPES];
@@ -158,15 +161,14 @@ impl Item {
         item
     }
 
-    /// The parser has no `__int128`, so it is spelled with GCC's typedef names.
+    /// The parser lacks `__int128` and `__thread`, so they get their other spellings.
     fn push(&mut self, token: &Token) {
         let pair = [self.tokens.last().map_or("", |last| &last.text), &token.text];
         let name = match pair {
             ["unsigned", "__int128"] | ["__int128_t", "unsigned"] => "__uint128_t",
             ["signed" | "__signed__", "__int128"] => "__int128_t",
-            [_, "__int128"] => {
-                return self.tokens.push(Token { text: "__int128_t".into(), ..token.clone() });
-            }
+            [_, "__int128"] => return self.tokens.push(token.respelled("__int128_t")),
+            [_, "__thread"] => return self.tokens.push(token.respelled("_Thread_local")),
             _ => return self.tokens.push(token.clone()),
         };
         if let Some(last) = self.tokens.last_mut() {
@@ -198,6 +200,13 @@ impl Item {
         let word = tokens.get(index).filter(|token| token.is_word())?;
         if word.is("__extension__") {
             return Some(index + 1);
+        }
+        // A quantifier in an assertion is not C. It becomes a test of unknown outcome.
+        if (word.is("__CPROVER_forall") || word.is("__CPROVER_exists"))
+            && text_at(tokens, index + 1) == "{"
+        {
+            self.tokens.extend([QUANTIFIER, "(", ")"].map(|text| word.respelled(text)));
+            return Some(past_group(tokens, index + 1));
         }
         if text_at(tokens, index + 1) != "(" {
             return None;

@@ -31,7 +31,10 @@ struct Reader<'a> {
     root: &'a Path,
     stream: Stream,
     by_name: HashMap<Vec<u8>, usize>,
-    includers: Vec<usize>,
+    /// The files that include the current one, each with its `shift`.
+    includers: Vec<(usize, i64)>,
+    /// What must be added to the compiler's line numbers, after `#line`, to get the file's.
+    shift: i64,
     at: Position,
     saved_packing: Vec<Option<u64>>,
     /// Where the tokens of the current line start. The compiler splits a line around system macros.
@@ -46,6 +49,7 @@ impl Stream {
             stream: Stream { files: vec![main], ..Stream::default() },
             by_name: HashMap::new(),
             includers: Vec::new(),
+            shift: 0,
             at: Position { file: 0, line: 1, column: 1 },
             saved_packing: Vec::new(),
             line_start: 0,
@@ -131,14 +135,21 @@ impl Reader<'_> {
     fn marker(&mut self, text: &[u8]) -> Result<(), Error> {
         let tokens: Vec<_> = Lexer::new(text, self.at).collect();
         let [line, name, flags @ ..] = tokens.as_slice() else { return Ok(()) };
+        let number = i64::from(line.text.parse::<u32>().unwrap_or(0));
         let flagged = |flag| flags.iter().any(|token| token.is(flag));
         if flagged("1") && name.kind == TokenKind::Quoted {
-            self.includers.push(self.at.file);
+            self.includers.push((self.at.file, std::mem::take(&mut self.shift)));
             self.at.file = self.file(unquote(&name.text), flagged("3"))?;
         } else if flagged("2") {
-            self.at.file = self.includers.pop().unwrap_or(0);
+            (self.at.file, self.shift) = self.includers.pop().unwrap_or_default();
+        } else if let Some(original) =
+            self.stream.files.get(self.at.file).and_then(|file| file.original.as_ref())
+            && let Some(real) =
+                original.renumbered_line(self.at.line, &line.text).filter(|_| number > 0)
+        {
+            self.shift = i64::from(real) - number;
         }
-        self.at.line = line.text.parse().unwrap_or(self.at.line);
+        self.at.line = u32::try_from(number + self.shift).unwrap_or(self.at.line);
         Ok(())
     }
 

@@ -1,0 +1,74 @@
+//! Lowers and runs C text.
+
+use std::path::Path;
+use std::process::Command;
+
+use c_frontend::{Failure, Lowered, Unit, load, lower};
+use certs_format::input::Input;
+use certs_format::program::Program;
+use certs_format::statement::UnitOptions;
+use ctcheck::runs::{self, Outcome};
+use tempfile::TempDir;
+
+/// A failed `CHECK` writes through a null pointer, natively and in the core language.
+pub const PREAMBLE: &str = "#include <alloca.h>\n#include <assert.h>\n#include <ctype.h>\n\
+    #include <limits.h>\n#include <stdbool.h>\n#include <stddef.h>\n#include <stdint.h>\n\
+    #include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n\
+    #define CHECK(c) do { if (!(c)) *(volatile int *)0 = 0; } while (0)\n";
+
+pub fn folder(files: &[(&str, &[u8])]) -> TempDir {
+    let root = TempDir::new().unwrap();
+    for (path, bytes) in files {
+        let path = root.path().join(path);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+    root
+}
+
+pub fn options(path: &str) -> UnitOptions {
+    UnitOptions { path: path.to_owned(), ..UnitOptions::default() }
+}
+
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let builder = std::thread::Builder::new().stack_size(256 << 20);
+    std::thread::scope(|scope| builder.spawn_scoped(scope, work).unwrap().join().unwrap())
+}
+
+pub fn try_unit(source: &str) -> Result<Unit, c_frontend::Error> {
+    load(folder(&[("input.c", source.as_bytes())]).path(), &options("input.c"))
+}
+
+pub fn unit(source: &str) -> Unit {
+    try_unit(source).unwrap_or_else(|error| panic!("{error}\n{source}"))
+}
+
+pub fn try_lower(source: &str, entry: &str) -> Result<Lowered, Failure> {
+    on_large_stack(|| lower(&[&unit(source)], 0, entry))
+}
+
+pub fn lowered(source: &str, entry: &str) -> Lowered {
+    try_lower(source, entry).unwrap_or_else(|failure| panic!("{failure}\n{source}"))
+}
+
+pub fn program(lowered: &Lowered) -> Program {
+    let text = &lowered.statement.program;
+    Program::parse(text, &lowered.interface.program)
+        .unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// Runs with every input and every arbitrary value 0.
+pub fn run(lowered: &Lowered) -> Outcome {
+    on_large_stack(|| runs::run(&program(lowered), &Input::default(), 50_000_000))
+}
+
+/// Compiles and runs `source`, and returns what it prints.
+pub fn run_natively(source: &str) -> String {
+    let root = folder(&[("input.c", source.as_bytes())]);
+    let flags = ["-std=gnu17", "-w", "-fno-strict-overflow", "input.c"];
+    let compiled = Command::new("cc").args(flags).current_dir(root.path()).output().unwrap();
+    assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
+    let ran = Command::new(Path::join(root.path(), "a.out")).output().unwrap();
+    assert!(ran.status.success(), "the native run fails");
+    String::from_utf8(ran.stdout).unwrap()
+}
