@@ -32,6 +32,7 @@ pub enum Access {
 }
 
 /// What a built-in predicate says about memory.
+#[expect(clippy::large_enum_variant, reason = "the large variant is the common one")]
 pub enum Claim {
     Valid(Access, Span),
     String(Access, Value),
