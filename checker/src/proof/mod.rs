@@ -9,6 +9,7 @@ mod steps;
 mod thresholds;
 
 pub use rejection::{Broken, ProofFailure};
+pub use resolve::Names;
 
 use crate::lemmas::{self, Instance};
 use crate::linear::Var;
@@ -19,7 +20,6 @@ use certs_format::limits;
 use certs_format::program::Program;
 use certs_format::trace::{Ending, Expression, Justification, Label, Trace};
 use certs_format::values::Values;
-use resolve::Names;
 use std::collections::BTreeMap;
 
 /// A program's obligations, with the invariants and names of one trace.

@@ -101,7 +101,7 @@ impl Names {
         }
     }
 
-    /// A search cannot hide the variable of one around it, so substitution never captures.
+    /// A search's variable is never free in its own ends, so substitution never captures.
     fn search(
         &mut self,
         terms: &mut Terms,
@@ -109,11 +109,13 @@ impl Names {
         [lo, hi, test]: [&Expression; 3],
     ) -> Result<Term, Broken> {
         let level = level_of(variable).ok_or_else(|| Broken::UnknownName(variable.to_owned()))?;
-        Broken::Repeated(variable.to_owned()).unless(self.levels & (1 << level) == 0)?;
         let (lo, hi) = (self.term(terms, lo)?, self.term(terms, hi)?);
-        self.levels ^= 1 << level;
+        let in_ends = terms.support(lo).bound | terms.support(hi).bound;
+        Broken::Repeated(variable.to_owned()).unless(in_ends & (1 << level) == 0)?;
+        let outer = self.levels;
+        self.levels |= 1 << level;
         let test = self.prop(terms, test);
-        self.levels ^= 1 << level;
+        self.levels = outer;
         Ok(terms.first(First { level, lo, hi, test: test? }))
     }
 }
