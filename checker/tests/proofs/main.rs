@@ -1,7 +1,15 @@
 //! Obligations agree with runs, and each step of a proof is accepted where it holds and rejected
 //! for each broken side condition.
 
+mod corrections;
+mod endings;
+mod loops;
 mod model;
 mod obligations;
+mod order;
 mod random;
+mod resolve;
+mod steps;
+mod support;
 mod terms;
+mod thresholds;

@@ -1,0 +1,61 @@
+//! The thresholds that a trace states, and whether they are the program's.
+
+use crate::support::check;
+use certs_format::trace::Label;
+use ctcheck::proof::Broken;
+
+pub const TRAVERSE: &str =
+    "(a: obj, s: nat) requires array(a, s) { for i in [0 to s - 1] do a[i] }";
+pub const PROOF: &str = "obligation 0 / slice 2, 5, 6 / generalise s, i#0 / \
+    pattern s = 1 over i#0 with a = 0, b = 0, z = 0 / instance";
+
+#[track_caller]
+fn broken(program: &str, trace: &str) -> Broken {
+    check(program, trace).unwrap_err().broken
+}
+
+#[test]
+fn a_threshold_is_exactly_what_the_instances_leave() {
+    let proved = check(TRAVERSE, &format!("{PROOF} / threshold s = 1")).unwrap();
+    assert_eq!(proved.thresholds, [("s".to_owned(), "1".to_owned())]);
+    for stated in ["s = 0", "s = none", "s = 1..2", "a = 1", "s = 1 / threshold s = 1"] {
+        let trace = format!("{PROOF} / threshold {stated}");
+        assert_eq!(broken(TRAVERSE, &trace), Broken::WrongThresholds("s = 1".to_owned()));
+    }
+    assert_eq!(broken(TRAVERSE, PROOF), Broken::WrongThresholds("s = 1".to_owned()));
+}
+
+#[test]
+fn precision_needs_counted_loops_and_plain_operations() {
+    let trace = format!("{PROOF} / threshold s = 1 / precision");
+    for command in ["while false do ()", "any(int)", "block l { }", "assume(true)"] {
+        let program = TRAVERSE.replace("a[i] }", &format!("a[i]; {command} }}"));
+        assert_eq!(broken(&program, &trace), Broken::NotCounted);
+    }
+    assert_eq!(broken(&TRAVERSE.replace("nat", "u8"), &trace), Broken::NotCounted);
+}
+
+#[test]
+fn precision_needs_every_guard_and_only_exact_steps() {
+    let inexact = Broken::Inexact(Label::Check(0));
+    let precise = |proof: &str| format!("{proof} / threshold s = 1 / precision");
+    assert!(check(TRAVERSE, &precise(PROOF)).is_ok());
+    let guarded = TRAVERSE.replace("do a[i]", "do if 100 < s then a[i]");
+    assert_eq!(broken(&guarded, &precise(PROOF)), inexact);
+    for proof in [
+        PROOF.replace("slice 2, ", "slice "),
+        PROOF.replace("generalise", "range 0 / generalise"),
+        "obligation 0 / slice 2, 5, 6 / propositional".to_owned(),
+    ] {
+        assert_eq!(broken(TRAVERSE, &precise(&proof)), inexact);
+    }
+}
+
+#[test]
+fn precision_needs_guards_that_do_not_depend_on_contents() {
+    let program = "(a: obj, s: int) requires array(a, 5) { if a[0] < s && s == 1 then a[s] }";
+    let proof = "term t = read(a#m1, int, 0) / obligation 1 / slice 4 / generalise s, t / instance";
+    let trace = format!("{proof} / threshold s = 0");
+    assert!(check(program, &trace).is_ok());
+    assert_eq!(broken(program, &format!("{trace} / precision")), Broken::Inexact(Label::Check(1)));
+}
