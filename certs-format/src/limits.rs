@@ -61,8 +61,8 @@ pub const TERM_DEGREE: usize = 16;
 pub const TRACE_NESTING: usize = 200;
 /// Connectives and terms in an obligation that is generalised.
 pub const GENERALISED_SIZE: usize = 100_000;
-/// Words and signs in a trace.
-pub const TRACE_TOKENS: usize = 4_000_000;
+/// Signs and line ends in a trace.
+pub const TRACE_TOKENS: usize = 1_500_000;
 /// Clauses, with the literals and hints of their proofs, over all instances of one certificate.
 pub const CERTIFICATE_EFFORT: usize = 10_000_000;
 /// The work of all the reductions of one certificate.

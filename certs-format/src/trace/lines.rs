@@ -63,8 +63,9 @@ impl<'a> Lines<'a> {
 impl Trace {
     /// An error comes with its line.
     pub fn parse(text: &str) -> Result<Self, Line<String>> {
-        if text.bytes().filter(|c| !c.is_ascii_alphanumeric()).count() > limits::TRACE_TOKENS {
-            return Err((1, format!("more than {} words and signs", limits::TRACE_TOKENS)));
+        let is_sign = |c: &u8| !c.is_ascii_alphanumeric() && !b" _'#".contains(c);
+        if text.bytes().filter(is_sign).count() > limits::TRACE_TOKENS {
+            return Err((1, format!("more than {} signs and lines", limits::TRACE_TOKENS)));
         }
         let all: Vec<&str> = text.lines().map(|line| line.trim_matches(' ')).collect();
         let mut lines = Lines { left: &all, taken: 0 };

@@ -7,7 +7,7 @@ use ctcheck::proof::Broken;
 pub const TRAVERSE: &str =
     "(a: obj, s: nat) requires array(a, s) { for i in [0 to s - 1] do a[i] }";
 pub const PROOF: &str = "obligation 0 / slice 2, 5, 6 / generalise s, i#0 / \
-    pattern s = 1 over i#0 with a = 0, b = 0, z = 0 / instance";
+    pattern s = 1 over i#0 with a = 0, b = 0, z = 0 / instance i#0 in 0..0";
 
 #[track_caller]
 fn broken(program: &str, trace: &str) -> Broken {
@@ -54,8 +54,9 @@ fn precision_needs_every_guard_and_only_exact_steps() {
 #[test]
 fn precision_needs_guards_that_do_not_depend_on_contents() {
     let program = "(a: obj, s: int) requires array(a, 5) { if a[0] < s && s == 1 then a[s] }";
-    let proof = "term t = read(a#m1, int, 0) / obligation 1 / slice 4 / generalise s, t / instance";
-    let trace = format!("{proof} / threshold s = 0");
+    let proof = "term t = read(a#m1, int, 0) / obligation 1 / slice 4 / generalise s, t / \
+        eliminate s = 1 / instance";
+    let trace = format!("{proof} / threshold s = 1");
     assert!(check(program, &trace).is_ok());
     assert_eq!(broken(program, &format!("{trace} / precision")), Broken::Inexact(Label::Check(1)));
 }
