@@ -1,5 +1,23 @@
 //! Proves that a program makes no memory error at any array size, and writes a certificate.
+//! Start at [`prove()`]. Nothing here is trusted: the checker has the last word on every verdict.
 
 pub mod bugs;
+mod certify;
+mod context;
+mod doubt;
+mod extract;
+mod inputs;
+mod invariants;
+mod notation;
+mod prove;
+mod prover;
 pub mod reproducer;
+mod solver;
 pub mod thresholds;
+mod traverse;
+mod wlp;
+
+pub use doubt::{Doubt, Reason};
+pub use extract::{Thresholds, thresholds};
+pub use notation::vc;
+pub use prove::{Outcome, prove};

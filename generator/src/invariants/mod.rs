@@ -1,0 +1,223 @@
+//! Invariant inference by candidate elimination (Houdini): guess many formulas from what the loop
+//! tests, needs and moves, then drop each one that the others do not preserve.
+
+mod bounds;
+mod cases;
+mod contents;
+mod motion;
+mod relations;
+mod survey;
+
+use crate::context::Context;
+use crate::prover::{Invariant, Prover};
+use crate::solver::{Answer, Solver};
+use ctcheck::terms::{Prop, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
+use survey::Survey;
+
+/// The solver's work on all candidates at once, and then on each alone.
+const JOINT_WORK: usize = 400_000;
+const SINGLE_WORK: usize = 60_000;
+const MOST_CANDIDATES: usize = 700;
+
+/// Each tier has the candidates of the earlier ones, and costs more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Tier {
+    /// Bounds from the loop's tests and accesses, and equations among its cursors.
+    Bounds,
+    /// Also orders among cursors, and facts that hold under a flag or after the first iteration.
+    Cases,
+    /// Also quantified facts about contents.
+    Contents,
+}
+
+/// The place where candidates are tested: a loop's entry, or the end of its iteration.
+struct Point {
+    solver: Solver,
+    context: Context,
+    /// What the last successful test rested on.
+    core: Option<Vec<Invariant>>,
+}
+
+struct Inference<'a> {
+    prover: &'a mut Prover,
+    tier: Tier,
+    survey: Survey,
+    children: BTreeMap<Option<usize>, Vec<usize>>,
+    /// How many of each loop's invariants were established before this tier.
+    settled: FxHashMap<usize, usize>,
+    points: FxHashMap<(usize, bool), Point>,
+}
+
+/// Adds to the prover's invariants those of a tier that may help with the `open` obligations.
+pub fn infer(prover: &mut Prover, tier: Tier, open: &[usize]) {
+    let wanted = loops_behind(prover, open);
+    let mut children: BTreeMap<Option<usize>, Vec<usize>> = BTreeMap::new();
+    for id in wanted {
+        children.entry(prover.condition.loops[&id].parent).or_default().push(id);
+    }
+    let survey = Survey::new(prover, open);
+    let (settled, points) = Default::default();
+    let mut inference = Inference { prover, tier, survey, children, settled, points };
+    for id in inference.children.get(&None).cloned().unwrap_or_default() {
+        inference.stabilise(id);
+        inference.points.clear();
+    }
+}
+
+/// The loops that the obligations can use, and those that these loops can use in turn.
+fn loops_behind(prover: &Prover, open: &[usize]) -> BTreeSet<usize> {
+    let (condition, mut wanted) = (&prover.condition, BTreeSet::new());
+    let obligations = open.iter().map(|number| condition.run.obligations[*number]);
+    let mut pending: Vec<usize> = obligations
+        .flat_map(|o| prover.index.near(condition, o.path, &[o.goal], &[]).loops)
+        .collect();
+    pending.extend(
+        condition.loops.iter().filter(|(_, model)| !model.declared.is_empty()).map(|(id, _)| id),
+    );
+    while let Some(id) = pending.pop() {
+        if wanted.insert(id) {
+            pending.extend(condition.loops[&id].parent);
+            pending.extend(
+                [true, false]
+                    .into_iter()
+                    .flat_map(|on_entry| context_of(prover, id, on_entry).loops),
+            );
+        }
+    }
+    wanted
+}
+
+/// The facts and loops that bear on a loop's entry, or on the end of its iteration.
+fn context_of(prover: &Prover, id: usize, on_entry: bool) -> Context {
+    let (condition, model) = (&prover.condition, &prover.condition.loops[&id]);
+    let Some((path, _)) = (if on_entry { Some(&model.entry) } else { model.back.as_ref() }) else {
+        return Context::default();
+    };
+    let values = model
+        .moving
+        .iter()
+        .flat_map(|moving| [moving.entry, if on_entry { moving.entry } else { moving.symbol }]);
+    let mut roots: Vec<Term> = values.collect();
+    roots.extend(model.moving.iter().filter(|_| !on_entry).filter_map(|moving| moving.back));
+    let tests: Vec<Prop> =
+        model.facts.clone().take(4).map(|fact| condition.run.facts.get(fact).prop).collect();
+    let mut context = prover.index.near(condition, *path, &tests, &roots);
+    context.loops.extend((!on_entry).then_some(id));
+    context
+}
+
+impl Inference<'_> {
+    /// Drops candidates of a loop and of those inside it until the rest are inductive.
+    fn stabilise(&mut self, id: usize) {
+        if !self.settled.contains_key(&id) {
+            self.propose(id);
+        }
+        self.filter(id, true);
+        loop {
+            for inner in self.children.get(&Some(id)).cloned().unwrap_or_default() {
+                self.stabilise(inner);
+            }
+            if !self.filter(id, false) {
+                return;
+            }
+        }
+    }
+
+    fn propose(&mut self, id: usize) {
+        let mut candidates = self.prover.condition.loops[&id].declared.clone();
+        if !self.prover.must_stop() {
+            candidates.extend(self.survey.candidates(self.prover, id, self.tier));
+        }
+        let known = self.prover.invariants.entry(id).or_default();
+        self.settled.insert(id, known.len());
+        let mut seen: FxHashSet<Prop> =
+            known.iter().copied().chain([Prop::TRUE, Prop::FALSE]).collect();
+        known.extend(
+            candidates
+                .into_iter()
+                .filter(|candidate| seen.insert(*candidate))
+                .take(MOST_CANDIDATES),
+        );
+    }
+
+    /// Drops the candidates that fail at one point, and says whether there were any.
+    fn filter(&mut self, id: usize, on_entry: bool) -> bool {
+        let mut point = self.points.remove(&(id, on_entry)).unwrap_or_else(|| Point {
+            solver: Solver::default(),
+            context: context_of(self.prover, id, on_entry),
+            core: None,
+        });
+        let still_holds = |(id, prop): &Invariant| self.prover.invariants[id].contains(prop);
+        let before = self.prover.invariants[&id].len();
+        if !point.core.as_ref().is_some_and(|core| core.iter().all(still_holds)) {
+            point.core = None;
+            while point.core.is_none() {
+                let failed = self.test(&mut point, id, on_entry);
+                self.prover
+                    .invariants
+                    .entry(id)
+                    .or_default()
+                    .retain(|candidate| !failed.contains(candidate));
+            }
+        }
+        self.points.insert((id, on_entry), point);
+        self.prover.invariants[&id].len() < before
+    }
+
+    /// The candidates that one query refutes. If there are none, the point gets its core.
+    fn test(&mut self, point: &mut Point, id: usize, on_entry: bool) -> FxHashSet<Prop> {
+        let candidates = self.prover.invariants[&id][self.settled[&id]..].to_vec();
+        let (mut goals, mut path) = (Vec::new(), 0);
+        for candidate in candidates {
+            if let Some(duty) =
+                self.prover.duty((id, candidate), on_entry).filter(|(_, goal)| *goal != Prop::TRUE)
+            {
+                goals.push((candidate, duty.1));
+                path = duty.0;
+            }
+        }
+        let is_reached = on_entry || self.prover.must_stop();
+        let hopeless = goals
+            .iter()
+            .filter(|(_, goal)| (is_reached && *goal == Prop::FALSE) || self.prover.must_stop());
+        let mut failed: FxHashSet<Prop> = hopeless.map(|(candidate, _)| *candidate).collect();
+        if goals.is_empty() {
+            point.core = Some(Vec::new());
+        }
+        if goals.is_empty() || !failed.is_empty() {
+            return failed;
+        }
+        let hypotheses = self.prover.hypotheses(&point.context, path);
+        let all = self.prover.terms().all(goals.iter().map(|(_, goal)| *goal));
+        match self.prover.solve(&mut point.solver, &hypotheses.with(!all), JOINT_WORK) {
+            Answer::Impossible(core) => {
+                point.core = Some(hypotheses.argument(core).invariants);
+                return failed;
+            }
+            Answer::Possible(mut model) => {
+                let broken = goals.iter().filter(|(_, goal)| {
+                    model.holds(&self.prover.condition.run.terms, *goal) == Some(false)
+                });
+                failed.extend(broken.map(|(candidate, _)| *candidate));
+            }
+            Answer::Undecided => {}
+        }
+        if failed.is_empty() {
+            let mut core = Vec::new();
+            point.solver = Solver::default();
+            for (candidate, goal) in goals {
+                match self.prover.solve(&mut point.solver, &hypotheses.with(!goal), SINGLE_WORK) {
+                    Answer::Impossible(one) => core.extend(hypotheses.argument(one).invariants),
+                    Answer::Possible(_) => drop(failed.insert(candidate)),
+                    Answer::Undecided => {
+                        drop((failed.insert(candidate), std::mem::take(&mut point.solver)))
+                    }
+                }
+            }
+            point.core = failed.is_empty().then_some(core);
+        }
+        failed
+    }
+}

@@ -1,0 +1,180 @@
+//! Gathers what candidates are made from: the values that matter, and the comparisons about them.
+
+use super::Tier;
+use super::motion::Motion;
+use super::{bounds, cases, contents, relations};
+use crate::prover::Prover;
+use crate::traverse;
+use ctcheck::linear::{Linear, Var};
+use ctcheck::terms::{Atom, Contents, Memory, Prop, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// Facts after a loop, and formulas in all, that are searched for comparisons about it.
+const FACTS_AFTER: usize = 12;
+const MOST_FORMULAS: usize = 150;
+
+pub struct Survey {
+    /// The atoms that some open goal or some fact depends on.
+    pub matters: FxHashSet<Var>,
+    /// The open obligations, by the loops whose symbols or memories they mention.
+    goals_about: FxHashMap<usize, Vec<Prop>>,
+    open: BTreeMap<usize, Prop>,
+    /// For the contents at a loop's head, those on entry.
+    pub before: FxHashMap<Memory, Memory>,
+    pub motions: FxHashMap<usize, Rc<Motion>>,
+}
+
+/// The formulas that one loop's candidates are drawn from.
+pub struct Clues {
+    pub goals: Vec<Prop>,
+    pub guards: Vec<Prop>,
+}
+
+impl Survey {
+    pub fn new(prover: &Prover, open: &[usize]) -> Self {
+        let (condition, terms) = (&prover.condition, &prover.condition.run.terms);
+        let open: BTreeMap<usize, Prop> =
+            open.iter().map(|number| (*number, condition.run.obligations[*number].goal)).collect();
+        let mut goals_about: FxHashMap<usize, Vec<Prop>> = FxHashMap::default();
+        for goal in open.values() {
+            let mut followed = 0;
+            let atoms = traverse::atoms(terms, [*goal], [], |_| {
+                followed += 1;
+                followed < 100
+            });
+            for id in atoms
+                .iter()
+                .filter_map(|x| prover.index.loop_at(condition, terms.atom_support(*x).newest))
+            {
+                let goals = goals_about.entry(id).or_default();
+                goals.extend((goals.last() != Some(goal)).then_some(*goal));
+            }
+        }
+        let written = condition.loops.values().flat_map(|model| &model.written);
+        let before = written
+            .flat_map(|written| written.sources.iter().map(|source| (*source, written.entry)))
+            .collect();
+        let matters = dependencies(prover, open.values().copied());
+        Self { matters, goals_about, open, before, motions: FxHashMap::default() }
+    }
+
+    pub fn candidates(&mut self, prover: &mut Prover, id: usize, tier: Tier) -> Vec<Prop> {
+        let (motion, clues) = (self.motion(prover, id), self.clues(prover, id));
+        let marks = contents::Marks::new(prover, self, id, &clues);
+        let mut conditional = bounds::from_clues(prover, self, &motion, &clues);
+        conditional.extend(marks.cursor_bounds(prover, &motion));
+        conditional.extend(relations::orders(prover, &motion));
+        let mut plain: Vec<Linear> = bounds::from_values(prover, &motion);
+        plain.extend(conditional.iter().cloned());
+        plain.extend(relations::linear(prover, &motion, tier));
+        let mut candidates: Vec<Prop> =
+            plain.iter().map(|form| prover.terms().non_negative(form)).collect();
+        candidates.extend(relations::congruences(prover, &motion));
+        candidates.extend(relations::digit_counts(prover, &motion));
+        candidates.extend(cases::value_sets(prover, &motion));
+        candidates.extend(marks.kept_cells(prover, id));
+        if tier >= Tier::Contents {
+            candidates.extend(marks.quantified(prover, self, &motion, &clues));
+        }
+        if tier >= Tier::Cases {
+            candidates.extend(cases::conditional(prover, &motion, &conditional, &plain));
+        }
+        candidates
+    }
+
+    pub fn open_goals(&self) -> impl Iterator<Item = Prop> {
+        self.open.values().copied()
+    }
+
+    pub fn motion(&mut self, prover: &mut Prover, id: usize) -> Rc<Motion> {
+        if !self.motions.contains_key(&id) {
+            let loops = prover.condition.loops.range(id + 1..);
+            let facts = prover.condition.loops[&id].facts.clone();
+            let inner: Vec<usize> = loops
+                .take_while(|(_, model)| facts.contains(&model.head))
+                .map(|(id, _)| *id)
+                .collect();
+            inner.into_iter().rev().for_each(|inner| drop(self.motion(prover, inner)));
+            let motion = Motion::new(prover, self, id);
+            self.motions.insert(id, Rc::new(motion));
+        }
+        Rc::clone(&self.motions[&id])
+    }
+
+    pub fn clues(&self, prover: &Prover, id: usize) -> Clues {
+        let (run, model) = (&prover.condition.run, &prover.condition.loops[&id]);
+        let mut goals: Vec<Prop> = self
+            .open
+            .range(model.obligations.clone())
+            .map(|(_, goal)| *goal)
+            .take(MOST_FORMULAS)
+            .collect();
+        goals.extend(self.goals_about.get(&id).into_iter().flatten().take(MOST_FORMULAS));
+        goals.extend(
+            self.open.range(model.obligations.end..).map(|(_, goal)| *goal).take(FACTS_AFTER),
+        );
+        let facts = model.facts.start..run.facts.next().min(model.facts.end + FACTS_AFTER);
+        let mut guards: Vec<Prop> =
+            facts.take(MOST_FORMULAS).map(|fact| run.facts.get(fact).prop).collect();
+        let outer = model.parent.map(|parent| prover.condition.loops[&parent].facts.start);
+        guards.extend(outer.map(|fact| run.facts.get(fact).prop));
+        Clues { goals, guards }
+    }
+}
+
+/// Every atom that the goals or any fact depend on, also through loops and memory.
+fn dependencies(prover: &Prover, goals: impl Iterator<Item = Prop>) -> FxHashSet<Var> {
+    let (condition, terms) = (&prover.condition, &prover.condition.run.terms);
+    let facts = (1..condition.run.facts.next()).map(|fact| condition.run.facts.get(fact).prop);
+    let mut props: Vec<Prop> = goals.chain(facts).collect();
+    let moving = condition.loops.values().flat_map(|model| &model.moving);
+    let moving: FxHashMap<Term, _> = moving.map(|moving| (moving.symbol, moving)).collect();
+    let moving: FxHashMap<Var, _> = moving
+        .into_iter()
+        .filter_map(|(symbol, moving)| Some((terms.as_variable(symbol)?, moving)))
+        .collect();
+    let written = condition.loops.values().flat_map(|model| &model.written);
+    let written: FxHashMap<Memory, _> = written
+        .flat_map(|written| written.sources.iter().map(move |source| (*source, written)))
+        .collect();
+    let (mut found, mut seen, mut roots) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
+    while !props.is_empty() || !roots.is_empty() {
+        let mut memories = Vec::new();
+        for x in
+            traverse::atoms(terms, std::mem::take(&mut props), std::mem::take(&mut roots), |x| {
+                found.insert(x)
+            })
+        {
+            roots.extend(
+                moving
+                    .get(&x)
+                    .iter()
+                    .flat_map(|moving| [Some(moving.entry), moving.back])
+                    .flatten(),
+            );
+            if let Atom::Read(memory, ..) = terms.atom(x) {
+                memories.push(*memory);
+            }
+        }
+        while let Some(memory) = memories.pop() {
+            match terms.contents(memory) {
+                _ if !seen.insert(memory) => {}
+                Contents::Unknown => memories.extend(
+                    written.get(&memory).iter().flat_map(|w| [Some(w.entry), w.back]).flatten(),
+                ),
+                Contents::Filled(byte) => roots.push(*byte),
+                Contents::Table(_, values) => {
+                    roots.extend(values.iter().flat_map(|value| [value.number, value.object]))
+                }
+                Contents::Merge(_, a, b) => memories.extend([a, b]),
+                Contents::Patch(patch) => {
+                    roots.extend([patch.start, patch.end]);
+                    memories.extend([patch.under, patch.source]);
+                }
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,76 @@
+//! Walks over terms and formulas.
+
+use ctcheck::linear::{Linear, Var};
+use ctcheck::terms::{Atom, Node, Prop, Term, Terms};
+use rustc_hash::FxHashSet;
+
+/// The atoms of some formulas and terms at any depth, outer ones first.
+/// An atom that `enter` refuses is left out, with what is inside it.
+pub fn atoms(
+    terms: &Terms,
+    props: impl IntoIterator<Item = Prop>,
+    roots: impl IntoIterator<Item = Term>,
+    mut enter: impl FnMut(Var) -> bool,
+) -> Vec<Var> {
+    let (mut props, mut roots): (Vec<Prop>, Vec<Term>) =
+        (props.into_iter().collect(), roots.into_iter().collect());
+    let (mut found, mut next) = (Vec::new(), 0);
+    let (mut seen_props, mut seen_atoms) = (FxHashSet::default(), FxHashSet::default());
+    loop {
+        while let Some(prop) = props.pop() {
+            match terms.node(prop) {
+                _ if !seen_props.insert(prop.positive()) => {}
+                Node::AtLeast(term, _) => roots.push(*term),
+                Node::All(parts) => props.extend(parts),
+            }
+        }
+        let inside = roots.drain(..).flat_map(|root| terms.form(root).terms()).map(|(x, _)| *x);
+        found.extend(inside.filter(|x| seen_atoms.insert(*x) && enter(*x)));
+        let Some(&x) = found.get(next) else { return found };
+        next += 1;
+        let (operands, test) = terms.operands(x);
+        roots = operands;
+        props.extend(test);
+    }
+}
+
+/// The comparisons of some formulas, each as it occurs: negated or not.
+pub fn comparisons(terms: &Terms, props: impl IntoIterator<Item = Prop>) -> Vec<Prop> {
+    let mut pending: Vec<Prop> = props.into_iter().collect();
+    pending.reverse();
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    while let Some(prop) = pending.pop() {
+        match terms.node(prop) {
+            _ if !seen.insert(prop) => {}
+            Node::AtLeast(..) => found.push(prop),
+            Node::All(parts) => {
+                pending.extend(parts.iter().rev().map(|part| part.negated_if(prop.is_negated())))
+            }
+        }
+    }
+    found
+}
+
+/// The atoms that the comparisons of some formulas are linear in.
+pub fn outer_atoms(terms: &Terms, props: impl IntoIterator<Item = Prop>) -> Vec<Var> {
+    let forms = comparisons(terms, props).into_iter().filter_map(|prop| terms.as_comparison(prop));
+    let mut atoms: Vec<Var> =
+        forms.flat_map(|form| form.terms().iter().map(|(x, _)| *x).collect::<Vec<_>>()).collect();
+    atoms.sort_unstable();
+    atoms.dedup();
+    atoms
+}
+
+/// `form` as it would be if none of the `chosen` wraps wrapped.
+pub fn unwrapped(terms: &Terms, form: &Linear, chosen: impl Fn(Var) -> bool) -> Linear {
+    let mut form = form.clone();
+    for _ in 0..64 {
+        let wrap = form.terms().iter().rev().find_map(|(x, _)| match terms.atom(*x) {
+            Atom::Wrap(_, inner) if chosen(*x) => Some((*x, *inner)),
+            _ => None,
+        });
+        let Some((x, inner)) = wrap else { break };
+        form = form.substitute(x, terms.form(inner));
+    }
+    form
+}
