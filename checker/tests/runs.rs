@@ -106,6 +106,26 @@ fn first_finds_the_least_index() {
 }
 
 #[test]
+fn first_skips_cells_that_are_alike_and_no_others() {
+    let huge =
+        "let q := new(top, pow2(50)) in fill(q, 1, pow2(40)); store(u8, q + pow2(30) + 2, 5);";
+    let search = |test: &str| format!("{huge} first k in [0 to pow2(60)]. {test}");
+    gives(&search("load(u8, q + k) == 5"), (1 << 30) + 2);
+    gives(&search("load(u8, q + k) == 0"), 1 << 40);
+    gives(&search("load(u8, q + k) == 9"), (1 << 60) + 1);
+    gives(&search("load(u32, q + k) != load(u32, q)"), (1 << 30) - 1);
+    gives(&search("load(u32, q + 4 * k) != 16843009"), 1 << 28);
+    gives(&search("load(u8, q + 4 * k) != 1"), 1 << 38);
+    gives(&search("load(u8, q + k) != load(u8, q + 7 + k)"), (1 << 30) - 5);
+    gives(&search("load(u8, q + k) == 0 || k == 700"), 700);
+    gives(&search("{ let j := k in load(u8, q + j) == 0 || j == 700 }"), 700);
+    gives(&search("load(u8, q + k + k * k * k * k) != 1"), 1024);
+    let text = "program f(a: obj) requires true { first k in [0 to 9999]. a[k] == 2 }";
+    let pattern = format!("input object 0 at 0 length 9999 = {} 2", "1 ".repeat(500));
+    assert_eq!(observe(text, &pattern).value, Some(500.into()));
+}
+
+#[test]
 fn memory_is_little_endian_bytes() {
     gives("store(u32, p, 67305985); load(u16, p + 1)", 0x0302);
     gives("store(i64, p, -1); store(u8, p + 1, 0); load(i16, p)", 255);
@@ -150,7 +170,7 @@ fn each_kind_of_error_is_reached() {
     }
     fails("assert(false)", Fault::Assertion);
     gives("free(nil()); free(alloc(1, true)); copy(nil(), any(ptr), 0); read(nil(), -1); 1", 1);
-    gives("let q := alloc(1, false) in freeze(q); free(q); 1", 1);
+    fails("let q := alloc(1, false) in freeze(q); free(q)", Fault::InvalidFree);
     assert_eq!(bytes("assume(false); load(u8, nil())").outcome, Outcome::Blocked);
 }
 

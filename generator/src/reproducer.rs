@@ -57,17 +57,20 @@ pub fn write(
     bug.check_visible()?;
     let (stand_ins, renames) = bug.stand_ins()?;
     let main = bug.main(&statement.entry)?;
-    let code = stand_ins + &main;
-    let (stand_ins, main) = code.split_at(code.len() - main.len());
+    let code = format!("{stand_ins}{main}");
+    if code.contains("<anonymous>") {
+        return Err(WhyNotVisible::UnnamedType);
+    }
     let heading: &str = &heading(statement, build, failure);
     let parts = [
         heading,
         OPTIONS,
         if statement.program.contains("assume(") { ASSUME } else { "" },
         &objects::helpers(&code),
-        stand_ins,
+        &stand_ins::callees(build),
+        &stand_ins,
         &includes(build, source, &renames)?,
-        main,
+        &main,
     ];
     Ok(parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"))
 }

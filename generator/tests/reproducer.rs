@@ -54,6 +54,37 @@ fn each_faulty_case_fails_as_reported() {
 #[test]
 fn each_kind_of_input_is_rebuilt() {
     for (source, report) in [
+        (
+            "/*@ requires \\valid(p); */ int fetch(int *p);\nint main(void) { int t[2]; fetch(t);\n t[2] = 0; }",
+            "out of bounds",
+        ),
+        (
+            "#include <string.h>\n/*@ requires \\valid_read(p + (0 .. n-1)); */
+             void *f(const char *p, unsigned long n) { return memchr(p, 'x', n - 1); }",
+            "ERROR",
+        ),
+        (
+            "#include <stdlib.h>\nint main(void) { char *p = aligned_alloc(8, 8), *q = malloc(1);
+             if (p && q) { char *r = realloc(q, 900); if (r) *q = 1; } }",
+            "heap-use-after-free",
+        ),
+        (
+            "static int *kept; static void keep(void) { int x; kept = &x; }\nint main(void) { keep(); *kept = 1; }",
+            "stack-use-after-return",
+        ),
+        ("int main(void) { char *p = \"text\"; *p = 0; }", "SEGV"),
+        ("void f(unsigned char n) { if (n) { char t[n];\n t[n] = 0; } }", "out of bounds"),
+        (
+            "typedef struct box { int i; } box; enum kind { A, B };
+             int f(box b, enum kind k, _Bool on) { int t[2] = {0}; return on && k == B && b.i == 2 ? t[b.i] : 0; }",
+            "out of bounds",
+        ),
+        (
+            "double __VERIFIER_nondet_double(void); _Bool __VERIFIER_nondet_bool(void);
+             int main(int count, char **words) { double t[3], most = 0; for (int i = 0; i <= 3; i++) {
+             if (__VERIFIER_nondet_bool()) t[i] = 1; if (__VERIFIER_nondet_double() > most) most++; } }",
+            "out of bounds",
+        ),
         ("#include <stdlib.h>\nint main(void) { char *p = malloc(0); if (p) *p = 1; }", "ERROR"),
         (
             "#include <stdlib.h>\nint main(void) { int *p = malloc(4), *q = malloc(4);\n if (p) *q = 1; }",
@@ -102,4 +133,6 @@ fn a_bug_that_sanitizers_miss_gets_a_reason() {
     ] {
         assert_eq!(reproduce(&format!("int main(void) {{ {body} }}")), Err(why), "{body}");
     }
+    let untagged = "typedef struct { int i; } box; void f(box b) { int t[2]; t[b.i] = 0; }";
+    assert_eq!(reproduce(untagged), Err(WhyNotVisible::UnnamedType));
 }

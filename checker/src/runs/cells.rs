@@ -77,6 +77,19 @@ impl Cells {
         (offset < segment.end).then_some(segment)
     }
 
+    /// The end of a range from `offset` whose cells repeat after `stride`, unless it has none.
+    pub fn steady_until(&self, offset: i128, stride: i128) -> Option<i128> {
+        let Some(segment) = self.segment_at(offset) else {
+            return self.0.range(offset..).next().map(|(start, _)| *start);
+        };
+        let steady = match &segment.content {
+            Content::Each(_) => true,
+            Content::Repeat(pattern) => stride.checked_rem(pattern.len() as i128) == Some(0),
+            Content::Bytes(_) | Content::Pointer(_) => false,
+        };
+        Some(if steady { segment.end } else { offset })
+    }
+
     /// Makes `offset` the border of a segment.
     fn cut(&mut self, offset: i128) {
         if let Some((_, segment)) = self.0.range_mut(..offset).next_back()

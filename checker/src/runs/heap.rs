@@ -210,7 +210,9 @@ impl Heap {
         Ok(match object.life {
             _ if at.is_wild() => Permission::Denied(Fault::Wild),
             _ if at.offset == 0 && object.null => Permission::Granted,
-            _ if at.offset != 0 || !object.on_heap() => Permission::Denied(Fault::InvalidFree),
+            _ if at.offset != 0 || !object.on_heap() || object.frozen => {
+                Permission::Denied(Fault::InvalidFree)
+            }
             Life::Released => Permission::Denied(Fault::Released),
             Life::InDoubt => Permission::InDoubt,
             Life::Live => Permission::Granted,
@@ -221,6 +223,12 @@ impl Heap {
     pub fn peek(&mut self, at: &Location, cell: Cell) -> Result<Value, Stop> {
         self.spend(cell.width().into())?;
         Ok(self.objects[at.object].cells.read(at.offset, cell))
+    }
+
+    /// How many more values, `stride` cells apart, surely equal the one at a location.
+    pub fn repeats(&self, at: &Location, cell: Cell, stride: i128) -> i128 {
+        let end = self.objects[at.object].cells.steady_until(at.offset, stride).unwrap_or(FAR);
+        (end.min(FAR) - at.offset - i128::from(cell.width())).max(0) / stride
     }
 
     /// Writes without a check.

@@ -4,7 +4,7 @@ use super::heap::{Heap, Life, Location};
 use super::outcome::Failure;
 use certs_format::Int;
 use certs_format::input::Input;
-use certs_format::program::{Expr, Head, Label, Loop, Place, Program, VarId};
+use certs_format::program::{Expr, Head, Label, Loop, Place, Program};
 use std::collections::BTreeMap;
 
 #[derive(Clone, PartialEq)]
@@ -168,20 +168,5 @@ impl<'a> Interpreter<'a> {
             Err(Stop::Exit(target)) if target == label => Ok(Value::Unit),
             result => result.map(|_| Value::Unit),
         }
-    }
-
-    fn first(&mut self, variable: VarId, [lo, hi, test]: &[Expr; 3]) -> Evaluated {
-        let (Value::Int(mut index), Value::Int(hi)) = (self.eval(lo)?, self.eval(hi)?) else {
-            return Ok(Value::Unknown);
-        };
-        while index <= hi {
-            self.variables[variable] = Value::Int(index.clone());
-            match self.eval(test)? {
-                Value::Bool(true) => break,
-                Value::Bool(false) => index += 1,
-                _ => return Ok(Value::Unknown),
-            }
-        }
-        Ok(Value::Int(index))
     }
 }

@@ -6,6 +6,7 @@ mod heap;
 mod interpreter;
 mod operations;
 mod outcome;
+mod scan;
 
 pub use heap::Extent;
 pub use outcome::{Access, Failure, Fault, Outcome, Why};

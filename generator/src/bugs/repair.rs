@@ -10,6 +10,8 @@ use std::collections::BTreeMap;
 
 /// How many changes are made before giving up, besides one for each fact.
 const CHANGES: usize = 40;
+/// How many indices of a range are tested. The interpreter is faster on long ones.
+const SCANNED: u32 = 2048;
 /// How many cells of a new object a fill covers.
 const SITE_FILL: u32 = 1 << 17;
 
@@ -144,8 +146,10 @@ impl<'p> Repair<'_, 'p> {
             }
             Expr::First(variable, parts) => {
                 let (mut index, hi) = (self.number(&parts[0])?, self.number(&parts[1])?);
+                let far = &index + SCANNED;
                 while index <= hi && !self.holds_at(*variable, &index, &parts[2])? {
                     index += 1;
+                    (index < far).then_some(())?;
                 }
                 plain(index)
             }

@@ -4,6 +4,7 @@
 use super::visibility::same_place;
 use super::{Bug, WhyNotVisible, literal};
 use certs_format::input::{Draw, Origin};
+use certs_format::statement::CBuild;
 use certs_format::{Int, limits};
 use ctcheck::runs;
 use std::collections::BTreeMap;
@@ -14,7 +15,8 @@ const LIST_ENTRIES: usize = 100_000;
 const FILLED_BYTES: i128 = 1 << 17;
 
 /// The name, parameters and value of each allocator that may fail, besides `malloc`.
-const ALLOCATORS: [(&str, &str, &str); 4] = [
+const ALLOCATORS: [(&str, &str, &str); 5] = [
+    ("aligned_alloc", "unsigned long to, unsigned long size", "__builtin_aligned_alloc(to, size)"),
     ("calloc", "unsigned long count, unsigned long size", "ct_zeroed(count, size)"),
     ("realloc", "void *old, unsigned long size", "__builtin_realloc(old, size)"),
     ("strdup", "const char *text", "__builtin_strdup(text)"),
@@ -41,6 +43,18 @@ fn list(name: &str, draws: &[Draw]) -> Result<String, WhyNotVisible> {
     let entries: Vec<_> = draws.iter().enumerate().map(entry).collect();
     let entries = if entries.is_empty() { "{0, 0}".to_owned() } else { entries.join(", ") };
     Ok(format!("static struct ct_draw {name}_all[] = {{{entries}}}, *{name} = {name}_all;\n"))
+}
+
+/// A body for each callee that has only a contract. No failing run depends on what one does.
+pub fn callees(build: &CBuild) -> String {
+    let name =
+        |text: &'_ str| Some(text.strip_prefix('`')?.split_once("` has no body")?.0.to_owned());
+    let stub = |name| {
+        format!(
+            "long ct_stub_{name}(void) __asm__(\"{name}\");\nlong ct_stub_{name}(void) {{ return 0; }}\n"
+        )
+    };
+    build.assumptions.iter().filter_map(|text| name(text)).map(stub).collect()
 }
 
 impl Bug<'_> {

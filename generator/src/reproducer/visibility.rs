@@ -41,6 +41,8 @@ pub enum WhyNotVisible {
     TooLarge(i128),
     #[error("the run draws too many different values to list")]
     TooManyDraws,
+    #[error("a struct without a tag is passed by value, and its type cannot be named")]
+    UnnamedType,
     #[error("the path `{0}` cannot be included")]
     Path(String),
 }
