@@ -10,7 +10,7 @@ use crate::source::compiler::read_limited;
 use crate::source::paths;
 
 /// Flags, by their start, that change what C means in a way that is not modelled.
-const REFUSED: [&str; 28] = [
+const REFUSED: &[&str] = &[
     "-funsigned-char",
     "-fno-signed-char",
     "-funsigned-bitfields",
@@ -24,6 +24,7 @@ const REFUSED: [&str; 28] = [
     "-fwide-exec-charset",
     "-fsso-struct",
     "-fopenmp",
+    "-fcommon",
     "-m16",
     "-m32",
     "-mx32",

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
+use std::sync::LazyLock;
 
 use certs_format::Int;
 
@@ -39,6 +40,7 @@ pub enum Step {
 
 /// Sequences up to this length stay on one line.
 const SHORT: usize = 50;
+const MAX_NAME: usize = 100;
 const MAX_INDENT: usize = 16;
 
 impl Step {
@@ -240,12 +242,13 @@ pub struct Names {
 
 impl Names {
     pub fn fresh(&mut self, wish: &str) -> String {
-        let base = wish.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        let mut name = base.clone();
-        if !self.taken.contains(&name) && is_reserved(&name) {
-            name.push('_');
-        }
-        while !self.taken.insert(name.clone()) {
+        let base: String = wish
+            .chars()
+            .take(MAX_NAME)
+            .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+            .collect();
+        let mut name = if is_reserved(&base) { format!("{base}_") } else { base.clone() };
+        while is_reserved(&name) || !self.taken.insert(name.clone()) {
             let suffix = self.last_suffix.entry(base.clone()).or_insert(1);
             *suffix += 1;
             name = format!("{base}_{suffix}");
@@ -255,5 +258,7 @@ impl Names {
 }
 
 fn is_reserved(name: &str) -> bool {
-    CORE_WORDS.split(' ').any(|word| word == name) || prelude::defines(name)
+    static RESERVED: LazyLock<HashSet<&str>> =
+        LazyLock::new(|| CORE_WORDS.split(' ').chain(prelude::names()).collect());
+    RESERVED.contains(name)
 }

@@ -56,6 +56,9 @@ impl Lowerer<'_> {
                         this.unsupported("a variable-length array between a jump and a label")
                     );
                 }
+                if !declarator.node.extensions.is_empty() {
+                    return Err(this.unsupported("an assembler name"));
+                }
                 steps.extend(lengths);
                 let has = |class| has_storage(declaration, class);
                 if has(StorageClassSpecifier::Typedef) {
@@ -183,13 +186,9 @@ impl Lowerer<'_> {
         steps: &mut Vec<Step>,
     ) -> Lvalue {
         // An entry's parameter is rebound under its own name.
-        let rebinds =
-            self.active_calls.len() == 1 && first.text() == wish && self.inputs.is_parameter(wish);
-        let name = if rebinds && self.frame.jumps.return_to.is_none() {
-            wish.to_owned()
-        } else {
-            self.names.fresh(wish)
-        };
+        let is_entry_head = self.active_calls.len() == 1 && self.frame.jumps.return_to.is_none();
+        let rebinds = is_entry_head && self.inputs.is_parameter(first.text());
+        let name = if rebinds { first.text().to_owned() } else { self.names.fresh(wish) };
         self.effects.push(Effect::Declare(name.clone()));
         steps.push(match ty.machine() {
             _ if ty.is_float() => Step::Do(first),

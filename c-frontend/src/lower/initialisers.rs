@@ -340,7 +340,9 @@ impl Lowerer<'_> {
         let is_plain = |entry: &Entry| entry.slot.bits.is_none();
         let before = contents.entries.range(..start).next_back().map(|(_, entry)| entry);
         let mut lost = before.is_some_and(|entry| {
-            is_plain(entry) && slot.bits.is_none() && entry.slot.offset + entry.size > slot.offset
+            is_plain(entry)
+                && (slot.bits.is_none() || entry.slot.ty.is_record())
+                && entry.slot.offset + entry.size > slot.offset
         });
         let keys: Vec<_> = contents.entries.range(start..end).map(|(key, _)| *key).collect();
         for key in keys {

@@ -54,17 +54,8 @@ const MODELS: [(&str, &str, &str); 32] = [
 ];
 
 /// Names that only have a meaning after `__builtin_`.
-const BUILTIN_ONLY: [&str; 9] = [
-    "bswap",
-    "popcount",
-    "clz",
-    "ctz",
-    "trap",
-    "unreachable",
-    "add_overflow",
-    "sub_overflow",
-    "mul_overflow",
-];
+const BUILTIN_ONLY: &str =
+    "bswap popcount clz ctz trap unreachable add_overflow sub_overflow mul_overflow inf huge_val";
 
 const HALTING: &str = "abort exit _exit _Exit quick_exit trap __assert_fail __VERIFIER_error";
 
@@ -83,7 +74,7 @@ fn listed(list: &str, name: &str) -> bool {
 fn plain_name(name: &str) -> &str {
     match name.strip_prefix("__builtin_") {
         Some(plain) => plain,
-        None if BUILTIN_ONLY.iter().any(|start| name.starts_with(start)) => "",
+        None if BUILTIN_ONLY.split(' ').any(|start| name.starts_with(start)) => "",
         None => name,
     }
 }
@@ -175,11 +166,22 @@ impl Lowerer<'_> {
             _ if listed(HALTING, name) => |this, _, arguments| Ok(this.halt(evaluated(arguments))),
             _ if name.starts_with("__VERIFIER_nondet_") => Self::nondet,
             _ if model(name).is_some() => Self::modelled,
-            _ if is_numeric(name) => Self::numeric_function,
+            // A project may have a `log` or a `round` of its own.
+            _ if is_numeric(name)
+                && (call.returns().is_float() || !self.is_declared_in_project(call)) =>
+            {
+                Self::numeric_function
+            }
             _ => return Ok(None),
         };
         let (arguments, checks) = self.arguments(call)?;
         Ok(Some(lower(self, call, arguments)?.after(checks)))
+    }
+
+    fn is_declared_in_project(&self, call: &Call) -> bool {
+        let unit = self.frame.home.unit;
+        call.signature.is_some()
+            && unit.declarations(call.name).all(|(_, item)| unit.is_project(item.start()))
     }
 
     fn mismatch(&self, call: &Call) -> crate::Failure {

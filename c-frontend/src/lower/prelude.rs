@@ -13,8 +13,8 @@ static DEFINITIONS: LazyLock<Vec<(&str, String)>> = LazyLock::new(|| {
     include_str!("prelude.ct").split("\n\n").filter_map(definition).collect()
 });
 
-pub fn defines(name: &str) -> bool {
-    DEFINITIONS.iter().any(|definition| definition.0 == name)
+pub fn names() -> impl Iterator<Item = &'static str> {
+    DEFINITIONS.iter().map(|definition| definition.0)
 }
 
 fn called(text: &str) -> impl Iterator<Item = &str> {

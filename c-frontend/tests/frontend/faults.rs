@@ -143,6 +143,7 @@ fn what_is_not_modelled_is_named() {
         ("for (;;) second(({ break; 0; }), cells[9]);", "order"),
         ("again(1);", "recursion"),
         ("unseen(cells);", "`unseen`"),
+        ("void logb(int); logb(1);", "`logb`"),
         ("obscure(cells);", "`Unknown`"),
         ("back: if (bump()) goto back;", "`goto`"),
         ("goto in; if (counter) { in: cells[9] = 0; }", "`goto`"),
