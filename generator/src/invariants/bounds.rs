@@ -119,11 +119,18 @@ fn at_head(terms: &Terms, motion: &Motion, form: Linear) -> Vec<Linear> {
     [Some(zeroed), worst].into_iter().flatten().filter(is_about_head).collect()
 }
 
-/// A bound as it is, a little looser or tighter, and as it would be one step later.
+/// A bound as it is, a little looser or tighter, without its constant, and as it would be one step later.
 fn loosened(terms: &Terms, motion: &Motion, steps: &[Vec<Linear>], form: &Linear) -> Vec<Linear> {
     let mut forms = vec![form.shifted(1), form.clone()];
-    let mut changes: Vec<Linear> = steps.iter().map(|step| motion.change(form, step)).collect();
-    changes.retain(|change| motion.is_old_form(terms, change) && *change != Linear::default());
+    if form.terms().len() > 1 {
+        forms.push(form.shifted(-&form.constant));
+    }
+    let fixed_part = |change: Linear| {
+        let varying = change.terms().iter().filter(|(x, _)| !motion.is_old(terms, *x));
+        varying.fold(change.clone(), |change, (x, _)| change.substitute(*x, &Linear::default()))
+    };
+    let mut changes: Vec<Linear> = steps.iter().map(|step| fixed_part(motion.change(form, step))).collect();
+    changes.retain(|change| *change != Linear::default());
     changes.sort();
     changes.dedup();
     for change in changes.iter().take(4) {
