@@ -129,7 +129,8 @@ fn loosened(terms: &Terms, motion: &Motion, steps: &[Vec<Linear>], form: &Linear
         let varying = change.terms().iter().filter(|(x, _)| !motion.is_old(terms, *x));
         varying.fold(change.clone(), |change, (x, _)| change.substitute(*x, &Linear::default()))
     };
-    let mut changes: Vec<Linear> = steps.iter().map(|step| fixed_part(motion.change(form, step))).collect();
+    let mut changes: Vec<Linear> =
+        steps.iter().map(|step| fixed_part(motion.change(form, step))).collect();
     changes.retain(|change| *change != Linear::default());
     changes.sort();
     changes.dedup();

@@ -50,7 +50,10 @@ pub fn text_of(file: &str) -> String {
 
 /// The indices of the lines of the definition around line index `at`, with its leading comment.
 pub fn definition(lines: &[&str], at: usize) -> Range<usize> {
-    let closes = |index: usize| lines[index].starts_with('}');
+    let closes = |index: usize| {
+        let (line, is_prototype) = (lines[index], lines[index].trim_end().ends_with(");"));
+        line.starts_with('}') || (is_prototype && line.starts_with(char::is_alphabetic))
+    };
     let opens = |index: usize| {
         let is_outermost =
             lines[index].starts_with(|c: char| c.is_alphabetic() || "_/".contains(c));

@@ -15,16 +15,18 @@ use maud::{Markup, html};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What each lemma does, by the first word of its line in the trace.
-const LEMMAS: [(&str, &str); 14] = [
+const LEMMAS: [(&str, &str); 16] = [
+    ("invariant", "uses a loop invariant"),
+    ("range", "a value lies within the limits of its type"),
+    ("combine", "adds up facts to get a new one"),
+    ("propositional", "the facts now contradict a failure by logic alone"),
     ("split", "takes the parts one at a time"),
     ("slice", "keeps only the facts that matter here"),
     ("eliminate", "removes a variable that cannot change the outcome"),
     ("pattern", "a counted loop over an array is safe at every size if it is at one large enough"),
     ("boundary", "if any value fails, one at the edge of the range fails too"),
     ("box", "if any values fail, small ones do too"),
-    ("transitivity", "chains the restrictions of several variables"),
-    ("precision", "carries the threshold over from the condition to the program"),
-    ("generalise", "treats a term as an unknown of its own"),
+    ("generalise", "these become the unknowns of a problem about integers"),
     ("product", "multiplies two facts"),
     ("instantiate", "uses a fact about all elements at one index"),
     ("congruence", "equal indices hold equal values"),
@@ -110,12 +112,15 @@ fn proof(section: &Section, proved: &Proved) -> (Vec<Place>, Markup) {
     for closed in &proved.obligations {
         by_place.entry(closed.place).or_default().push(closed);
     }
+    let is_access = |closed: &&Closed| !closed.kind.starts_with("invariant");
+    let first_access =
+        by_place.iter().find(|(_, all)| all.iter().any(is_access)).map(|(place, _)| place);
     let cards = html! {
         @if by_place.is_empty() { p { "No access here needs a proof." } }
         @for ((place, obligations), number) in by_place.iter().zip(1..) {
             @let kinds = Vec::from_iter(BTreeSet::from_iter(obligations.iter().map(|it| it.kind)));
             @let (plain, argued): (Vec<&Closed>, Vec<_>) = obligations.iter().partition(|it| it.goal == "true");
-            details.card open[number == 1] {
+            details.card open[first_access == Some(place)] {
                 summary { (heading(section, number, *place, &kinds.join(", "))) }
                 // A link to the inside of a closed `details` opens it.
                 div.body id={ (section.id) "-" (number) } {

@@ -18,7 +18,7 @@ const TILES: [(&str, &str); 4] = [
     ("rejected", "failed the re-check"),
 ];
 
-const TERMS: [(&str, &str); 7] = [
+const TERMS: [(&str, &str); 8] = [
     (
         "Safe",
         "From every input that meets the function's contract, no run reads or writes outside an object, uses a null, uninitialised or freed pointer, writes to read-only memory, or frees wrongly. Leaks, termination and results are not checked.",
@@ -47,6 +47,10 @@ const TERMS: [(&str, &str); 7] = [
         "Bounded instance",
         "What remains of an obligation, negated, with a finite range for each variable. A SAT solver finds that it has no solution, and the checker replays the solver's proof.",
     ),
+    (
+        "Notation",
+        "`i#0` is the value of `i` in some round of loop 0, which is the function's first. `i32(x)` is x wrapped to a signed 32-bit integer. `read(a#m2, i32, k)` is what `a` holds at byte k at some point. `#4` and the like name a term or an arbitrary value.",
+    ),
 ];
 
 /// A message, with what it puts in backticks set as code.
@@ -72,7 +76,7 @@ pub fn render(
         [_, bugs @ (1..), ..] => ("unsafe", format!("A memory error is proved in {}.", plural(bugs, "function"))),
         [_, _, open @ (1..), _] => ("unproved", format!("No verdict was reached for {}.", plural(open, "function"))),
         [0, ..] => ("unproved", "Nothing is proved.".into()),
-        _ => ("safe", "Every function listed is free of memory errors at every array size, under its contract.".into()),
+        _ => ("safe", "Every entry point listed is free of memory errors at every array size, under its contract.".into()),
     };
     html! {
         header {
@@ -93,7 +97,7 @@ pub fn render(
         section #assumptions { h2 { "Assumptions" } (assumptions(sections)) }
         section #terms {
             h2 { "How to read a proof" }
-            dl.terms { @for (term, meaning) in TERMS { dt { (term) } dd { (meaning) } } }
+            dl.terms { @for (term, meaning) in TERMS { dt { (term) } dd { (prose(meaning)) } } }
         }
     }
 }
