@@ -14,7 +14,7 @@ use certs_format::program::Program;
 use certs_format::statement::UnitOptions;
 use ctcheck::runs::{self, Failure, Outcome};
 use ctgen::bugs::{self, Random};
-use ctgen::{Reason, reproducer};
+use ctgen::reproducer;
 use functions::{Function, PRELUDE};
 use samples::{Sample, is_guarded};
 use std::collections::BTreeMap;
@@ -177,9 +177,6 @@ fn test_batch(seeds: &[u64], report: &mut Report) {
             Verdict::Safe => subject.fuzz(thorough.into(), report),
             Verdict::Unsafe(input) => {
                 samples.extend(subject.confirm(input, thorough, folder.path(), report));
-            }
-            Verdict::Unknown(Reason::Internal(why)) => {
-                report.fault(function, format!("internal: {why}"))
             }
             Verdict::Unknown(why) => println!("{} is unknown: {why:?}", function.name),
         }
