@@ -47,7 +47,11 @@ fn an_archive_checks_elsewhere_until_a_source_is_edited() {
     elsewhere
         .shell("tar -xzf certs.tar.gz && cd certs && sha256sum --strict -c SHA256SUMS")
         .exits(0);
-    check(&elsewhere, &[]).exits(0).says("3 safe").omits("No source was compared");
+    check(&elsewhere, &[])
+        .exits(0)
+        .says("3 safe")
+        .says("with: src/checksum.c")
+        .omits("No source was compared");
     elsewhere.edit("src/frame.c", "i < length", "i <= length");
     check(&elsewhere, &[]).exits(3).says("the source src/frame.c is not the one");
 }
@@ -168,7 +172,7 @@ fn someone_elses_list_of_digests_is_not_overwritten() {
 fn other_sources_keep_their_certificates_only_while_they_are_unchanged() {
     let project = proved();
     let only_checksum = || project.ctgen(&["prove", "src/checksum.c", "-I", "include"]);
-    only_checksum().exits(0).says("other sources: 2");
+    only_checksum().exits(0).says("results for 1 other source");
     check(&project, &[]).exits(0).says("3 safe");
     project.edit("include/frame.h", "MAX_PAYLOAD 64", "MAX_PAYLOAD 65");
     only_checksum().exits(0);
@@ -177,6 +181,16 @@ fn other_sources_keep_their_certificates_only_while_they_are_unchanged() {
     fs::remove_file(project.path(DECODE)).unwrap();
     only_checksum().exits(0);
     project.ctcheck(&["certs"]).exits(3).says("unproved src/frame.c: *");
+}
+
+#[test]
+fn a_mistaken_path_does_not_stay_in_the_archive() {
+    let project = proved();
+    project.write("notes.txt", "");
+    prove(&project, &["notes.txt", "absent.c"]).exits(2);
+    check(&project, &[]).exits(3);
+    prove(&project, &[]).exits(0);
+    check(&project, &[]).exits(0);
 }
 
 #[test]

@@ -44,6 +44,13 @@ fn the_page_has_every_verdict_access_and_argument() {
 }
 
 #[test]
+fn a_link_given_as_the_output_is_written_through() {
+    let project = Project::copy_of("examples");
+    project.shell("ctgen prove traverse.ct; ln -s page.html link; ctgen report certs -o link; test -L link").exits(0);
+    assert!(project.read("page.html").contains(">a[i]</a>"));
+}
+
+#[test]
 fn source_text_stays_text() {
     let page = reported().read("report.html");
     assert!(page.contains("&lt;/pre&gt;&lt;script&gt;") && page.contains("src/&lt;b&gt;bug.c"));

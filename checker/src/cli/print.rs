@@ -46,7 +46,10 @@ fn describe(finding: &Finding) -> Vec<String> {
                 head = format!("{head}: {}", established(checked));
             }
             let assumed = assumptions(statement).iter().map(|it| format!("         assumes: {it}"));
-            std::iter::once(line(head)).chain(assumed).collect()
+            // The certificate chooses which files give its callees their bodies, so these are shown.
+            let others = statement.c.iter().flat_map(|build| build.units.iter().skip(1));
+            let linked = others.map(|unit| format!("         with: {}", unit.path));
+            std::iter::once(line(head)).chain(linked).chain(assumed).collect()
         }
         Finding::Rejected(path, reason) => vec![line(format!("{}: {reason}", path.display()))],
         Finding::Recorded(it) => vec![line(format!("{}: {}: {}", it.file, it.function, it.reason))],

@@ -1,5 +1,6 @@
 //! Keeps a folder of certificates and its two lists. It is whole only once `SHA256SUMS` is there.
 
+use crate::project::is_source;
 use certs_format::archive::{self, Record, SUFFIX, SUMS, UNPROVED, WHOLE_FILE};
 use certs_format::container::Certificate;
 use ctcheck::cli::source::main_file;
@@ -22,6 +23,8 @@ pub struct Archive {
     earlier: BTreeMap<String, Certificate>,
     sums: BTreeMap<String, String>,
     records: Vec<Record>,
+    /// How many sources outside this run it has results for.
+    pub kept: usize,
     /// Files named like certificates that are not this archive's. They are left alone.
     strangers: Vec<PathBuf>,
     _lock: File,
@@ -92,6 +95,7 @@ impl Archive {
             earlier: BTreeMap::new(),
             sums: BTreeMap::new(),
             records: Vec::new(),
+            kept: 0,
             strangers: Vec::new(),
             _lock: lock,
         };
@@ -122,7 +126,8 @@ impl Archive {
         }
         let mut outdated = Vec::new();
         for (source, Remains { certificates, records, is_outdated }) in remains {
-            let exists = self.digests.root.join(&source).is_file();
+            let exists = is_source(source.as_ref()) && self.digests.root.join(&source).is_file();
+            self.kept += usize::from(exists && !sources.contains(&source));
             if is_outdated || !exists {
                 outdated.extend(certificates.keys().cloned());
             }
@@ -207,11 +212,6 @@ impl Archive {
     /// An earlier run's certificate of this name. It has not been checked.
     pub fn earlier(&self, name: &str) -> Option<&Certificate> {
         self.earlier.get(name)
-    }
-
-    /// How many certificates of other sources are kept. Ask before any [`Self::list`].
-    pub fn kept(&self) -> usize {
-        self.sums.len()
     }
 
     /// Writes a certificate, unless it is there already. On failure no older one remains.

@@ -69,6 +69,11 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| extensions.iter().any(|wanted| found == *wanted))
 }
 
+/// Whether a run may name this file. A header is read as C, but no folder is searched for one.
+pub fn is_source(path: &Path) -> bool {
+    has_extension(path, &["c", "h", "ct"])
+}
+
 impl Inputs {
     /// Walks `paths`, past hidden folders, links to folders and the run's own `outputs`.
     pub fn find(paths: &[PathBuf], outputs: &[&Path], build: &BuildOptions) -> Result<Self, Stop> {
@@ -96,7 +101,7 @@ impl Inputs {
         match path.metadata() {
             Err(error) => return self.faults.push(Finding::error(&name(path), error)),
             Ok(found) if found.is_dir() => {}
-            Ok(_) if has_extension(path, &["c", "h", "ct"]) => {
+            Ok(_) if is_source(path) => {
                 return self.files.extend([name(path)]);
             }
             Ok(_) => {

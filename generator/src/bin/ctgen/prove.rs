@@ -69,10 +69,10 @@ fn prove_all(
     let run = Run { arguments, project: &project, archive: &archive };
     let attempts = workers.map("proving", &project.functions, |function| run.attempt(function));
 
-    if archive.kept() > 0 {
+    if archive.kept > 0 {
+        let others = explain::bug::plural(archive.kept, "other source");
         notes.push(format!(
-            "the archive also keeps the certificates of other sources: {}",
-            archive.kept()
+            "the archive keeps earlier results for {others}; remove it to start afresh"
         ));
     }
     for fault in &project.faults {

@@ -70,7 +70,15 @@ pub fn run(arguments: &Report) -> Result<u8, Stop> {
         }
     };
     let output = &arguments.output;
-    write_whole(output, page.into_string().as_bytes()).map_err(|error| Stop::at(output, error))?;
+    let page = page.into_string();
+    // Renaming would replace a link or a device, such as /dev/stdout.
+    let is_special = output.symlink_metadata().is_ok_and(|found| !found.is_file());
+    let written = if is_special {
+        std::fs::write(output, page)
+    } else {
+        write_whole(output, page.as_bytes())
+    };
+    written.map_err(|error| Stop::at(output, error))?;
     let summary = ctcheck::cli::print::text(&findings, compared.is_some(), true);
     terminal::print(&format!(
         "{summary}wrote {}\n",
