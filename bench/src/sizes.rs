@@ -88,7 +88,7 @@ fn draw(path: &Path, all: &[Series]) -> Result<()> {
         .build_cartesian_2d(1_u32..9, (0.001..100.0).log_scale())?;
     chart
         .configure_mesh()
-        .max_light_lines(0)
+        .light_line_style(TRANSPARENT)
         .label_style(("sans-serif", 16))
         .x_desc("elements in the array")
         .y_desc("seconds")
