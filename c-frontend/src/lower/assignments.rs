@@ -1,6 +1,6 @@
 //! Assignment, compound assignment, `++` and `--`.
 
-use lang_c::ast::Expression;
+use lang_c::ast::{BinaryOperator, Expression};
 use lang_c::span::Node;
 
 use super::code::{Code, Step};
@@ -38,6 +38,14 @@ impl Lowerer<'_> {
         let old = (!operator.is_empty()).then(|| self.load(target.clone())).transpose()?;
         let (middle, value) = (self.effects.mark(), self.value(right)?);
         let checks = self.unordered(&[(start, &Code::unit()), (middle, &value.code)])?;
+        // In `a[i] = a[j] = 0` both stores write the same bytes, so their order is of no account.
+        let is_chained = matches!(&right.node, Expression::BinaryOperator(inner) if inner.node.operator.node == BinaryOperator::Assign);
+        if is_chained
+            && operator.is_empty()
+            && self.spell(&value.ty) == self.spell(&target.ty.unqualified())
+        {
+            self.effects.close_last_store();
+        }
         let value = match old {
             Some(old) => self.binary(operator, old, value)?,
             None => value,

@@ -234,7 +234,7 @@ impl<'a> Lowerer<'a> {
         });
         self.active_calls.pop();
         let body = body?;
-        self.check_length(&body)?;
+        self.check_length(body.text().len())?;
         self.effects.close_call(mark);
         steps.push(Step::Do(body));
         // The result may have been set from any pointer.

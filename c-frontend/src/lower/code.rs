@@ -47,6 +47,18 @@ impl Step {
     pub fn constant(name: &str, value: Code) -> Self {
         Self::Bind(format!("let {name}"), value)
     }
+
+    pub fn length(&self) -> usize {
+        let (Self::Bind(_, code) | Self::Do(code)) = self;
+        code.text.len()
+    }
+
+    fn line(&self) -> String {
+        match self {
+            Self::Bind(head, value) => format!("{head} := {} in", value.body()),
+            Self::Do(code) => format!("{};", code.body()),
+        }
+    }
 }
 
 impl Code {
@@ -202,15 +214,6 @@ impl Code {
     /// Evaluates this, and has the value `()`.
     pub fn discarded(self) -> Self {
         Self::unit().after(vec![Step::Do(self)])
-    }
-}
-
-impl Step {
-    fn line(&self) -> String {
-        match self {
-            Self::Bind(head, value) => format!("{head} := {} in", value.body()),
-            Self::Do(code) => format!("{};", code.body()),
-        }
     }
 }
 

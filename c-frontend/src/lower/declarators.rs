@@ -97,15 +97,21 @@ impl Lowerer<'_> {
         self.qualify(ty, qualifiers)
     }
 
-    /// A type name, as in a cast. It cannot introduce a variable-length array.
+    /// A type name, and the steps that bind the lengths of its variable-length arrays.
+    pub(super) fn variable_type(&mut self, name: &TypeName) -> Result<(Type, Vec<Step>)> {
+        self.with_lengths(|this| {
+            let base = this.member_type(&name.specifiers)?;
+            let steps = name.declarator.as_ref().map(|each| derivations(&each.node));
+            this.derive(base, &steps.unwrap_or_default())
+        })
+    }
+
+    /// A type name that introduces no variable-length array.
     pub(super) fn named_type(&mut self, name: &TypeName) -> Result<Type> {
-        let lengths = self.frame.lengths.take();
-        let ty = self.member_type(&name.specifiers).and_then(|base| match &name.declarator {
-            Some(declarator) => self.declared_type(base, declarator),
-            None => Ok(base),
-        });
-        self.frame.lengths = lengths;
-        ty
+        match self.variable_type(name)? {
+            (ty, lengths) if lengths.is_empty() => Ok(ty),
+            _ => Err(self.unsupported("a variable-length array of this form")),
+        }
     }
 
     fn qualify(&self, ty: Type, qualifiers: Vec<&TypeQualifier>) -> Result<Type> {

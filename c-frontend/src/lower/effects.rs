@@ -214,6 +214,15 @@ impl Log {
         summary
     }
 
+    /// Takes the write to memory that was just logged as over before any enclosing store.
+    pub fn close_last_store(&mut self) {
+        if let Some(last) = self.effects.last_mut()
+            && let Effect::Write(target @ Target::Memory(..)) = last
+        {
+            *last = Effect::CalleeWrite(target.clone());
+        }
+    }
+
     /// Replaces the effects of a callee by their summary.
     pub fn close_call(&mut self, mark: usize) {
         let summary = self.summary(mark, self.mark());
@@ -297,7 +306,7 @@ impl Lowerer<'_> {
             // An earlier operand that stops must not hide this one's error, so try this one first.
             if earlier.stops && own.fails {
                 let alone = self.emit("halt", &[]).after(vec![Step::Do(code.clone())]);
-                self.check_length(&alone)?;
+                self.check_length(alone.text().len())?;
                 probes
                     .push(Step::Do(Code::when(&self.emit("any", &[&Code::name("bool")]), &alone)));
             }

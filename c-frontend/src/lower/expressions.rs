@@ -87,7 +87,7 @@ impl Lowerer<'_> {
             Operand::Lvalue(lvalue) => self.load(lvalue)?,
             Operand::Value(value) => value,
         };
-        self.check_length(&value.code)?;
+        self.check_length(value.code.text().len())?;
         Ok(value)
     }
 
@@ -161,8 +161,8 @@ impl Lowerer<'_> {
             Expression::Constant(constant) => self.literal(&constant.node)?,
             Expression::Call(call) => self.call(&call.node)?,
             Expression::SizeOfTy(name) => {
-                let ty = self.named_type(&name.node.0.node)?;
-                self.size_of(&ty)?
+                let (ty, lengths) = self.variable_type(&name.node.0.node)?;
+                self.size_of(&ty)?.after(lengths)
             }
             Expression::SizeOfVal(operand) => {
                 let ty = self.type_of(&operand.node.0)?;
@@ -173,12 +173,7 @@ impl Lowerer<'_> {
                 Value::number(Type::size_t(), self.alignment(&ty)?)
             }
             Expression::OffsetOf(offset) => self.offset_of(&offset.node)?,
-            Expression::Cast(cast) => match self.named_type(&cast.node.type_name.node)? {
-                ty if ty.is_void() => Value::void(self.effect(&cast.node.expression)?),
-                ty => {
-                    self.value(&cast.node.expression).and_then(|value| self.convert(value, &ty))?
-                }
-            },
+            Expression::Cast(cast) => self.cast(&cast.node)?,
             Expression::Conditional(choice) => self.choice(&choice.node, used)?,
             Expression::Comma(parts) => self.comma(parts, used)?,
             Expression::Statement(statement) => self.statement_expression(statement)?,
@@ -218,6 +213,19 @@ impl Lowerer<'_> {
             }
         };
         self.member(record, name)
+    }
+
+    fn cast(&mut self, cast: &CastExpression) -> Result<Value> {
+        let (mut ty, lengths) = self.variable_type(&cast.type_name.node)?;
+        if ty.is_void() {
+            return self.effect(&cast.expression).map(Value::void);
+        }
+        // The names of the lengths end with the cast, so its type must not mention them.
+        if !lengths.is_empty() {
+            ty = ty.without_variable_lengths();
+        }
+        let value = self.value(&cast.expression)?;
+        Ok(self.convert(value, &ty)?.after(lengths))
     }
 
     fn offset_of(&mut self, offset: &OffsetOfExpression) -> Result<Value> {

@@ -377,7 +377,8 @@ impl Lowerer<'_> {
         if self.fixed_size(element)? != size {
             return Err(self.misplaced());
         }
-        self.clear(slot, contents)?;
+        self.nodes += text.units.len();
+        self.nested(Default::default(), |this| this.clear(slot, contents))?;
         for (index, &unit) in (0..room).zip(text.units.iter().chain(&[0])) {
             let slot =
                 Slot { ty: element.unqualified(), offset: slot.offset + index * size, bits: None };

@@ -213,8 +213,8 @@ impl<'a> Lowerer<'a> {
         result
     }
 
-    fn check_length(&self, code: &Code) -> Result<()> {
-        if code.text().len() > MAX_TEXT_BYTES {
+    fn check_length(&self, bytes: usize) -> Result<()> {
+        if bytes > MAX_TEXT_BYTES {
             return Err(self.unsupported(format!("over {} MiB of core text", MAX_TEXT_BYTES >> 20)));
         }
         Ok(())

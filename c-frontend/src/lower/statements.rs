@@ -6,7 +6,7 @@ use lang_c::span::Node;
 use super::code::{Code, Step};
 use super::effects::Effect;
 use super::value::Value;
-use super::{Lowerer, Result};
+use super::{Lowerer, MAX_NESTING, Result};
 
 /// A block's item, without its labels.
 enum Part<'t> {
@@ -164,7 +164,10 @@ impl Lowerer<'_> {
     fn parts(&mut self, parts: &[Labelled], selector: Option<&Value>) -> Result<Vec<Step>> {
         let targets: Vec<_> = parts.iter().map(|part| self.target_of(part)).collect();
         let last_target = targets.iter().rposition(Option::is_some).unwrap_or(0);
-        let (mut outside, mut skippable) = (Vec::new(), Vec::new());
+        if targets.iter().flatten().count() > MAX_NESTING {
+            return Err(self.unsupported(format!("more than {MAX_NESTING} labels in one block")));
+        }
+        let (mut outside, mut skippable, mut length) = (Vec::new(), Vec::new(), 0);
         if let Some(selector) = selector {
             skippable = self.dispatch(selector, parts, &targets)?;
         }
@@ -200,6 +203,8 @@ impl Lowerer<'_> {
                     steps
                 }
             };
+            length += steps.iter().map(Step::length).sum::<usize>();
+            self.check_length(length)?;
             if may_be_skipped(self) { &mut skippable } else { &mut outside }.extend(steps);
         }
         outside.append(&mut skippable);
@@ -266,12 +271,10 @@ impl Lowerer<'_> {
     fn if_statement(&mut self, choice: &IfStatement) -> Result<Code> {
         let test = self.condition(&choice.condition)?.code;
         let then = self.substatement(&choice.then_statement)?;
-        let code = match &choice.else_statement {
+        Ok(match &choice.else_statement {
             Some(otherwise) => Code::choose(&test, &then, &self.substatement(otherwise)?),
             None => Code::when(&test, &then),
-        };
-        self.check_length(&code)?;
-        Ok(code)
+        })
     }
 
     /// A loop's body, and the label that `break` leaves.

@@ -155,6 +155,19 @@ impl Type {
         self.kind.clone().into()
     }
 
+    pub fn without_variable_lengths(&self) -> Self {
+        match &self.kind {
+            Kind::Pointer(target) => target.without_variable_lengths().pointer(),
+            Kind::Array(element, Length::Variable(_)) => {
+                element.without_variable_lengths().array(Length::Unknown)
+            }
+            Kind::Array(element, length) => {
+                element.without_variable_lengths().array(length.clone())
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// The type of a parameter that is declared with this type.
     pub fn adjusted(self) -> Self {
         match &self.kind {

@@ -7,7 +7,7 @@ use std::path::Path;
 use certs_format::statement::SourceFile;
 
 use super::compiler::read_limited;
-use super::lexer::{Lexer, Position, Token, TokenKind};
+use super::lexer::{Lexer, MAX_TOKENS, Position, Token, TokenKind};
 use crate::Error;
 
 /// How many tokens may stand between a contract and its function, as macros that expand to nothing.
@@ -77,6 +77,12 @@ impl Original {
                 TokenKind::Comment if line.first().is_some_and(|first: &Token| first.is("#")) => {}
                 TokenKind::Comment => original.add_comment(&token),
                 _ => line.push(token),
+            }
+            if original.tokens.len() + original.annotations.len() + line.len() > MAX_TOKENS {
+                return Err(Error::in_file(
+                    path,
+                    format!("the file has more than {MAX_TOKENS} tokens"),
+                ));
             }
         }
         original.add_line(&mut line);

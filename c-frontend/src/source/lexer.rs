@@ -49,6 +49,9 @@ impl Token {
     }
 }
 
+/// The most tokens of one file, and of a preprocessed unit.
+pub const MAX_TOKENS: usize = 1_000_000;
+
 const C_SYMBOLS: [&str; 23] = [
     "<<=", ">>=", "...", "->", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "+=",
     "-=", "*=", "/=", "%=", "&=", "|=", "^=", "##",
@@ -71,7 +74,10 @@ impl<'a> Lexer<'a> {
     pub fn acsl(text: &str, at: Position) -> Vec<Token> {
         let bytes: Vec<u8> = text.chars().map(|c| u8::try_from(c).unwrap_or(b'?')).collect();
         let lexer = Lexer { rest: &bytes, at, acsl: true };
-        lexer.filter(|t| !matches!(t.kind, TokenKind::Comment | TokenKind::Newline)).collect()
+        lexer
+            .filter(|t| !matches!(t.kind, TokenKind::Comment | TokenKind::Newline))
+            .take(MAX_TOKENS)
+            .collect()
     }
 
     fn advance(&mut self, length: usize) -> &'a [u8] {

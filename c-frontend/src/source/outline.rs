@@ -150,6 +150,15 @@ impl Item {
                 old_style |= !initialised && token.is_word() && item.ends_in_name_list(typedefs);
                 item.has_body |= token.is("{") && !initialised && !item.ends_in_tag();
             }
+            // GCC lets a label stand before a declaration or a closing brace; the parser does not.
+            let declares =
+                typedefs.contains_key(&token.text) && tokens.get(next).is_some_and(Token::is_word);
+            if item.has_body
+                && item.tokens.last().is_some_and(|last| last.is(":"))
+                && (declares || token.is("}") || starts_type(&token.text))
+            {
+                item.tokens.push(token.respelled(";"));
+            }
             item.push(token);
             depth =
                 (depth + usize::from(token.opens())).saturating_sub(usize::from(token.closes()));

@@ -14,8 +14,9 @@ use super::lexer::{Position, Token};
 pub const BUILTIN_TYPES: [&str; 4] =
     ["__int128_t", "__uint128_t", "__float128", "__builtin_va_list"];
 
-/// The parser recurses and copies subtrees, so these bound its stack and its time.
+/// The parser recurses and copies subtrees, so these bound its stack, its memory and its time.
 const MAX_BRACKETS: usize = 256;
+const MAX_DECLARATION_TOKENS: usize = 400_000;
 const MAX_OPEN_TOKENS: usize = 20_000;
 
 pub struct Parsed {
@@ -46,6 +47,12 @@ pub fn parse(
     implicit_int: Option<usize>,
     is_typedef: impl Fn(&str) -> bool,
 ) -> Result<Parsed, (Position, String)> {
+    if let Some(excess) = tokens.get(MAX_DECLARATION_TOKENS) {
+        return Err((
+            excess.at,
+            format!("a declaration of more than {MAX_DECLARATION_TOKENS} tokens"),
+        ));
+    }
     check_nesting(tokens)?;
     let words = tokens.iter().filter(|token| token.is_word()).map(|token| token.text.as_str());
     let types: BTreeSet<_> = words.filter(|w| is_typedef(w) || BUILTIN_TYPES.contains(w)).collect();
@@ -74,7 +81,7 @@ pub fn parse(
 }
 
 /// Bounds the depth of the tree by the tokens of the constructs that are still open.
-pub fn check_nesting(tokens: &[Token]) -> Result<(), (Position, String)> {
+fn check_nesting(tokens: &[Token]) -> Result<(), (Position, String)> {
     let (mut outer, mut open) = (Vec::new(), 0);
     for (index, token) in tokens.iter().enumerate() {
         open += 1;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::comments::Original;
-use super::lexer::{Lexer, Position, Token, TokenKind};
+use super::lexer::{Lexer, MAX_TOKENS, Position, Token, TokenKind};
 use super::paths;
 use crate::Error;
 
@@ -79,7 +79,10 @@ impl Reader<'_> {
             if last != Some((self.at.file, self.at.line)) {
                 self.finish_line();
             }
-            self.stream.tokens.extend(Lexer::new(line, self.at));
+            self.stream.tokens.extend(Lexer::new(line, self.at).take(MAX_TOKENS + 1));
+            if self.stream.tokens.len() > MAX_TOKENS {
+                return Err(self.error(&format!("the unit has more than {MAX_TOKENS} tokens")));
+            }
         }
         self.at.line = self.at.line.saturating_add(1);
         Ok(())

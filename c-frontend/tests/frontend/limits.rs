@@ -28,6 +28,11 @@ fn blow_ups_are_refused() {
         format!("int f(int x) {{ return {}x{}; }}", "(".repeat(300), ")".repeat(300)),
         format!("int f(int x) {{ return {}x; }}", "x + ".repeat(5000)),
         format!("int f(int x) {{ return {}x; }}", "!".repeat(5000)),
+        format!(
+            "void f(int x) {{ switch (x) {{ {} }} }}",
+            String::from_iter((0..3000).map(|n| format!("case {n}: x++;")))
+        ),
+        format!("int f(void) {{ static int t[] = {{ {} }}; }}", "1,".repeat(250_000)),
         "void f(void) { char a[1L << 40][1L << 40]; }".to_owned(),
     ];
     for source in sources {

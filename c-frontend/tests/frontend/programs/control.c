@@ -24,7 +24,7 @@ static int classify(int x)
         switch (seen) { case 0: seen = 7; break; }
         return seen;
     }
-    case 7:;
+    case 7:
         int late = 4;
         seen = late;
     }

@@ -50,6 +50,10 @@ int main(void)
     n = 9;
     CHECK(corner(2, 3, grid) == 6 && sizeof vla == 48 && &vla[1][0] - &vla[0][0] == 4);
 
+    int (*heap)[n] = (int (*)[n])malloc(sizeof(int[2][n]));
+    heap[1][8] = flat[n - 9] = flat[n - 8] = 7;
+    CHECK(heap[1][8] == 7 && grid[0][0] == 7 && sizeof(char[n][2]) == 18);
+
     struct packet *p = malloc(offsetof(struct packet, data[n]));
     if (p) {
         p->length = 0;
