@@ -68,14 +68,7 @@ impl Doubt {
             .flatten()
             .copied()
             .collect();
-        let is_weaker = |prop: Prop| {
-            let Some(form) = terms.as_comparison(prop) else { return false };
-            found
-                .iter()
-                .filter_map(|other| terms.as_comparison(*other))
-                .any(|other| other.terms() == form.terms() && other.constant < form.constant)
-        };
-        let strongest = found.iter().filter(|prop| !is_weaker(**prop)).take(SHOWN_INVARIANTS);
+        let strongest = traverse::strongest(terms, &found).into_iter().take(SHOWN_INVARIANTS);
         let mut values = Vec::new();
         if let Some(mut model) = gap {
             let mut atoms =
@@ -85,7 +78,7 @@ impl Doubt {
             let value = |x| Some((terms.describe_atom(x), model.atom(terms, x)?.to_string()));
             values.extend(atoms.into_iter().filter_map(value).take(SHOWN_INVARIANTS));
         }
-        let invariants = strongest.map(|prop| terms.describe(*prop)).collect();
+        let invariants = strongest.map(|prop| terms.describe(prop)).collect();
         Self { reason, place: Some(place), goal: Some(terms.describe(goal)), invariants, values }
     }
 }

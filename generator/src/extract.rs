@@ -1,7 +1,8 @@
-//! The thresholds of a program, from slicing and the lemmas alone. No obligation is solved.
+//! The thresholds of a program, from slicing and the lemmas. No bounded instance is solved.
 
 use crate::certify::names::Names;
 use crate::certify::reduce::{self, Reduced, Union};
+use crate::invariants::{self, Tier};
 use crate::prover::Prover;
 use crate::thresholds::Effort;
 use crate::wlp::Condition;
@@ -40,6 +41,8 @@ pub fn thresholds(statement: &Statement) -> Result<Thresholds, SyntaxError> {
         .flatten();
     let precise = exact.is_some();
     let all = exact.unwrap_or_else(|| {
+        let every: Vec<usize> = (0..prover.condition.run.obligations.len()).collect();
+        invariants::infer(&mut prover, Tier::Bounds, &every);
         obligations.iter().filter_map(|o| sliced(&mut prover, &parameters, o)).collect()
     });
     let mut union = Union::new(&parameters);
@@ -68,20 +71,25 @@ fn exactly(
     )
 }
 
-/// Keeps the guards and requirements that share an atom with the goal, and fewer if need be.
+/// Keeps the guards, requirements and bounds on cursors that share an atom with the goal, and fewer if need be.
 fn sliced(
     prover: &mut Prover,
     parameters: &BTreeMap<Var, usize>,
     obligation: &Obligation,
 ) -> Option<Reduced> {
     let context = prover.index.near(&prover.condition, obligation.path, &[obligation.goal], &[]);
+    let invariants = prover.hypotheses(&context, obligation.path).invariants;
     let run = &mut prover.condition.run;
+    let invariants: Vec<Prop> = invariants.into_iter().map(|(_, prop)| prop).collect();
+    let mut bounds = traverse::strongest(&run.terms, &invariants);
+    bounds.retain(|bound| run.terms.as_comparison(*bound).is_some());
     let facts = context
         .facts
         .iter()
         .map(|fact| run.facts.get(*fact))
         .filter(|fact| fact.source != Source::Other);
-    let (facts, terms): (Vec<Prop>, _) = (facts.map(|fact| fact.prop).collect(), &mut run.terms);
+    let (facts, terms): (Vec<Prop>, _) =
+        (facts.map(|fact| fact.prop).chain(bounds).collect(), &mut run.terms);
     let mut slices = vec![Vec::new()];
     for _ in 0..3 {
         let kept = slices.last().cloned().unwrap_or_default();

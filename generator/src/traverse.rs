@@ -74,3 +74,16 @@ pub fn unwrapped(terms: &Terms, form: &Linear, chosen: impl Fn(Var) -> bool) -> 
     }
     form
 }
+
+/// `props` without each comparison that a tighter one on the same term makes needless.
+pub fn strongest(terms: &Terms, props: &[Prop]) -> Vec<Prop> {
+    let forms: Vec<Option<Linear>> = props.iter().map(|prop| terms.as_comparison(*prop)).collect();
+    let is_weaker = |form: &Linear| {
+        forms
+            .iter()
+            .flatten()
+            .any(|other| other.terms() == form.terms() && other.constant < form.constant)
+    };
+    let kept = props.iter().zip(&forms).filter(|(_, form)| !form.as_ref().is_some_and(is_weaker));
+    kept.map(|(prop, _)| *prop).collect()
+}

@@ -17,7 +17,7 @@ use ctcheck::terms::Prop;
 use ctcheck::wlp::Path;
 use names::Names;
 use reduce::{Reduced, Union};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// An obligation with more atoms or lemmas than this has no short reduction.
 const REDUCIBLE_SIZE: usize = 7;
@@ -105,8 +105,10 @@ impl<'a> Writer<'a> {
         let obligation = self.prover.condition.run.obligations[number];
         let exact = reduce::exact(&mut self.prover.condition, &self.parameters, &obligation)?;
         let lemmas = exact.definitions.into_iter().map(Lemma::Define).collect();
-        let argument =
-            Argument { facts: exact.facts.into_iter().collect(), invariants: Vec::new(), lemmas };
+        let (all, mut seen) = (&self.prover.condition.run.facts, BTreeSet::new());
+        let facts =
+            exact.facts.into_iter().filter(|fact| seen.insert(all.get(*fact).prop)).collect();
+        let argument = Argument { facts, invariants: Vec::new(), lemmas };
         let (reduced, _) =
             self.reduce(&argument, &[], obligation.path, obligation.goal, Effort::Complete)?;
         self.union.add(&reduced, true);

@@ -1,14 +1,20 @@
 //! Candidates with cases: facts that hold under a flag, or once the loop has moved.
 
 use super::motion::Motion;
+use super::relations;
 use crate::prover::Prover;
+use crate::solver::Model;
+use certs_format::Int;
 use ctcheck::linear::Linear;
 use ctcheck::terms::{Part, Prop, Terms};
 
-const MOST_VALUES: usize = 5;
+const MOST_VALUES: usize = 8;
 
 /// The values that a quantity takes, if they are few and fixed, as those of a flag or an object are.
 fn values_of(terms: &Terms, motion: &Motion, k: usize) -> Option<Vec<Linear>> {
+    if let Some(automaton) = automaton(terms, motion, k) {
+        return Some(automaton.states.into_iter().map(Linear::number).collect());
+    }
     let (mut values, mut copied, mut next) = (Vec::new(), vec![k], 0);
     while let Some(&k) = copied.get(next) {
         next += 1;
@@ -21,13 +27,6 @@ fn values_of(terms: &Terms, motion: &Motion, k: usize) -> Option<Vec<Linear>> {
                 None if motion.is_old_form(terms, value) => {
                     values.extend((!values.contains(value)).then(|| value.clone()))
                 }
-                None if toggles(terms, motion, k, value) => values.extend(
-                    [0, 1]
-                        .map(Linear::number)
-                        .into_iter()
-                        .filter(|bit| !values.contains(bit))
-                        .collect::<Vec<_>>(),
-                ),
                 None => return None,
             }
         }
@@ -35,14 +34,71 @@ fn values_of(terms: &Terms, motion: &Motion, k: usize) -> Option<Vec<Linear>> {
     (values.len() <= MOST_VALUES).then_some(values)
 }
 
-/// Whether `next` is 0 or 1 whenever the quantity is, as after `flag ^= 1` or `flag = 1 - flag`.
-fn toggles(terms: &Terms, motion: &Motion, k: usize, next: &Linear) -> bool {
+/// A quantity that takes a few numbers, each following from the one before and the way taken.
+struct Automaton {
+    states: Vec<Int>,
+    /// From a state, by a way, to a state.
+    moves: Vec<(usize, usize, usize)>,
+}
+
+fn automaton(terms: &Terms, motion: &Motion, k: usize) -> Option<Automaton> {
     let quantity = &motion.quantities[k];
-    let starts_as_bit = [0, 1].map(Linear::number).contains(&quantity.entry);
-    let others = next.terms().iter().filter(|(x, _)| *x != quantity.atom);
-    let is_bit = |x: &usize| *terms.atom_range(*x) == ctcheck::terms::Interval::new(0, 1);
-    let flips = *next == Linear::number(1).minus(&Linear::variable(quantity.atom));
-    starts_as_bit && (flips || (others.clone().count() == 1 && others.map(|(x, _)| x).all(is_bit)))
+    let (mut states, mut moves, mut from) =
+        (vec![quantity.entry.as_number()?.clone()], Vec::new(), 0);
+    while let Some(state) = states.get(from) {
+        let mut model = Model::of_one(quantity.atom, state.clone());
+        for (way, branches) in motion.branches.iter().enumerate() {
+            if branches.iter().all(|branch| model.holds(terms, *branch) != Some(false)) {
+                let next = model.form(terms, &motion.ways[way][k])?;
+                states.extend((!states.contains(&next)).then(|| next.clone()));
+                moves.push((from, way, states.iter().position(|state| *state == next)?));
+            }
+        }
+        (states.len() <= MOST_VALUES).then_some(())?;
+        from += 1;
+    }
+    Some(Automaton { states, moves })
+}
+
+/// In each state of an automaton, a weighted sum of the other quantities has a value of its own.
+pub fn by_state(prover: &mut Prover, motion: &Motion) -> Vec<Prop> {
+    let (terms, steps, mut props) = (prover.terms(), motion.steps_of(&motion.ways), Vec::new());
+    let count = motion.quantities.len();
+    for k in 0..count {
+        let Some(Automaton { states, moves }) = automaton(terms, motion, k) else { continue };
+        // Each state is one more quantity, which is 1 in that state and 0 in the others.
+        let step = |(from, way, to): &(usize, usize, usize)| {
+            let entered = (0..states.len())
+                .map(|s| Linear::number(i32::from(s == *to) - i32::from(s == *from)));
+            steps[*way].iter().cloned().chain(entered).collect::<Vec<_>>()
+        };
+        let all: Vec<_> = moves.iter().map(step).collect();
+        let changing: Vec<_> = moves.iter().filter(|(from, _, to)| from != to).map(step).collect();
+        let weighed: Vec<usize> = (count + 1..count + states.len())
+            .chain(relations::numeric(motion))
+            .filter(|j| *j != k)
+            .collect();
+        for weights in
+            [all, changing].iter().flat_map(|steps| relations::conserved(&weighed, steps))
+        {
+            for (s, state) in states.iter().enumerate().filter(|_| states.len() > 1) {
+                let part = |j: usize| {
+                    if j < count {
+                        motion.distance(j)
+                    } else {
+                        Linear::number(u8::from(j == count + s))
+                    }
+                };
+                let (sum, here) = (
+                    relations::weighted(&weights, part),
+                    equals(terms, motion, k, &Linear::number(state.clone())),
+                );
+                let sides = [sum.times(&Int::NEG_ONE), sum].map(|side| terms.non_negative(&side));
+                props.extend(sides.map(|side| terms.implies(here, side)));
+            }
+        }
+    }
+    props
 }
 
 fn equals(terms: &mut Terms, motion: &Motion, k: usize, value: &Linear) -> Prop {

@@ -285,6 +285,8 @@ enum CellTest {
     /// This multiple of the cell, plus this form, is at least 0.
     AtLeast(Int, Linear),
     Equals(Linear),
+    /// The cell is at most its own index, plus this.
+    BelowIndex(i32),
     NotZero,
     Unchanged,
 }
@@ -327,6 +329,7 @@ fn cell_tests(
         }
     }
     if let Some(stored) = stored {
+        tests.extend([0, -1].map(CellTest::BelowIndex));
         tests.extend([CellTest::Unchanged, CellTest::AtLeast(Int::ONE, Linear::default())]);
         tests.extend(
             terms
@@ -396,6 +399,10 @@ fn over_ranges(
             let holds = match test {
                 CellTest::AtLeast(scale, rest) => {
                     terms.non_negative(&rest.plus_times(scale, terms.form(cell)))
+                }
+                CellTest::BelowIndex(slack) => {
+                    let limit = terms.form(at).plus_times(&-&width, terms.form(cell));
+                    terms.non_negative(&limit.shifted(&width * slack))
                 }
                 CellTest::NotZero => !terms.equal(cell, Term::ZERO),
                 CellTest::Equals(value) => {

@@ -18,6 +18,7 @@ const MOST_QUANTITIES: usize = 16;
 pub struct Quantity {
     pub atom: Var,
     pub entry: Linear,
+    pub back: Term,
     /// What the program sees: for a pointer that moves in steps, its offset.
     pub value: Term,
     pub object: Option<Term>,
@@ -30,6 +31,8 @@ pub struct Motion {
     pub quantities: Vec<Quantity>,
     /// For each way through the body, the next value of each quantity.
     pub ways: Vec<Vec<Linear>>,
+    /// For each of `ways`, the branches that it takes.
+    pub branches: Vec<Vec<Prop>>,
     /// The steps that inner loops add to a way, any number of times.
     pub inner_steps: Vec<Vec<Linear>>,
     /// The next values, if each inner loop runs until its own test fails.
@@ -48,14 +51,24 @@ pub enum Inner {
 
 impl Motion {
     pub fn new(prover: &mut Prover, survey: &Survey, id: usize) -> Self {
-        let (quantities, backs) =
-            quantities(prover, survey, id).into_iter().take(MOST_QUANTITIES).unzip();
+        let mut quantities = quantities(prover, survey, id);
+        quantities.truncate(MOST_QUANTITIES);
+        let backs: Vec<Linear> =
+            quantities.iter().map(|one| prover.terms().form(one.back).clone()).collect();
         let head_times = prover.condition.loops[&id].head_times.clone();
-        let (ways, inner_steps, whole_ways) = Default::default();
-        let mut motion =
-            Self { id, head_times, quantities, ways, inner_steps, whole_ways, trips: None };
-        let backs: Vec<Linear> = backs;
-        motion.ways = motion.expand(prover, survey, backs.clone(), Inner::AtEntry);
+        let (ways, branches, inner_steps, whole_ways) = Default::default();
+        let mut motion = Self {
+            id,
+            head_times,
+            quantities,
+            ways,
+            branches,
+            inner_steps,
+            whole_ways,
+            trips: None,
+        };
+        (motion.ways, motion.branches) =
+            motion.explore(prover, survey, backs.clone(), Inner::AtEntry).into_iter().unzip();
         motion.whole_ways = motion.expand(prover, survey, backs.clone(), Inner::AtEnd);
         let inner = motion.expand(prover, survey, backs, Inner::Kept);
         motion.inner_steps = inner
@@ -143,6 +156,19 @@ impl Motion {
         forms: Vec<Linear>,
         inner: Inner,
     ) -> Vec<Vec<Linear>> {
+        let mut ways: Vec<_> =
+            self.explore(prover, survey, forms, inner).into_iter().map(|(way, _)| way).collect();
+        ways.dedup();
+        ways
+    }
+
+    fn explore(
+        &self,
+        prover: &mut Prover,
+        survey: &Survey,
+        forms: Vec<Linear>,
+        inner: Inner,
+    ) -> Vec<(Vec<Linear>, Vec<Prop>)> {
         let mut pending: Vec<(Vec<Linear>, Vec<Prop>)> = vec![(forms, Vec::new())];
         let (mut ways, mut budget) = (Vec::new(), MOST_EXPANSIONS);
         while let Some((forms, taken)) = pending.pop().filter(|_| ways.len() < MOST_WAYS) {
@@ -155,7 +181,7 @@ impl Motion {
                 .filter(|_| budget > 0)
                 .find_map(|x| Some((x, self.open(prover, survey, x, inner)?)));
             let Some((x, cases)) = opened else {
-                ways.extend((!ways.contains(&forms)).then_some(forms));
+                ways.push((forms, taken));
                 continue;
             };
             for (test, value) in cases.into_iter().filter(|(test, _)| !taken.contains(&!*test)) {
@@ -233,8 +259,8 @@ impl Motion {
     }
 }
 
-/// Each quantity that matters, with its next value.
-fn quantities(prover: &mut Prover, survey: &Survey, id: usize) -> Vec<(Quantity, Linear)> {
+/// The quantities that matter.
+fn quantities(prover: &mut Prover, survey: &Survey, id: usize) -> Vec<Quantity> {
     let (clues, model) = (survey.clues(prover, id), prover.condition.loops[&id].clone());
     let (terms, since) = (prover.terms(), model.head_times.start);
     let mut found = Vec::new();
@@ -242,14 +268,15 @@ fn quantities(prover: &mut Prover, survey: &Survey, id: usize) -> Vec<(Quantity,
         if let Some(atom) = terms.as_variable(moving.symbol).filter(|x| survey.matters.contains(x))
         {
             let entry = terms.form(moving.entry).clone();
-            let quantity = Quantity {
+            let (back, value) = (moving.back.unwrap_or(moving.symbol), moving.value);
+            found.push(Quantity {
                 atom,
                 entry,
-                value: moving.value,
+                back,
+                value,
                 object: moving.object,
                 part: moving.part,
-            };
-            found.push((quantity, terms.form(moving.back.unwrap_or(moving.symbol)).clone()));
+            });
         }
     }
     let backs = model.moving.iter().filter(|moving| {
@@ -270,15 +297,9 @@ fn quantities(prover: &mut Prover, survey: &Survey, id: usize) -> Vec<(Quantity,
                 .map(|memory| terms.read(memory, view, at));
         let atom =
             terms.as_variable(value).filter(|atom| terms.atom_support(*atom).newest >= since);
-        if let Some(atom) = atom.filter(|atom| found.iter().all(|(other, _)| other.atom != *atom)) {
-            let quantity = Quantity {
-                atom,
-                entry: terms.form(entry).clone(),
-                value,
-                object: None,
-                part: view.part,
-            };
-            found.push((quantity, terms.form(back).clone()));
+        if let Some(atom) = atom.filter(|atom| found.iter().all(|other| other.atom != *atom)) {
+            let entry = terms.form(entry).clone();
+            found.push(Quantity { atom, entry, back, value, object: None, part: view.part });
         }
     }
     found

@@ -3,13 +3,17 @@
 use super::Tier;
 use super::motion::Motion;
 use crate::prover::Prover;
+use crate::solver::Model;
 use crate::traverse;
 use certs_format::Int;
 use ctcheck::linear::Linear;
-use ctcheck::terms::{Atom, Part, Prop, Terms};
+use ctcheck::terms::{Atom, Part, Prop, Term, Terms};
 use dashu_int::ops::Abs;
 
-fn numeric(motion: &Motion) -> Vec<usize> {
+/// The bits of the widest type, and one more.
+const MOST_ROUNDS: usize = 129;
+
+pub fn numeric(motion: &Motion) -> Vec<usize> {
     (0..motion.quantities.len()).filter(|k| motion.quantities[*k].part == Part::Number).collect()
 }
 
@@ -41,8 +45,8 @@ pub fn orders(prover: &mut Prover, motion: &Motion) -> Vec<Linear> {
 /// Equations and inequalities among the distances that the quantities have moved.
 pub fn linear(prover: &mut Prover, motion: &Motion, tier: Tier) -> Vec<Linear> {
     let (steps, whole) = (motion.steps(), motion.steps_of(&motion.whole_ways));
-    let mut weights = conserved(motion, &steps);
-    weights.extend(conserved(motion, &whole));
+    let mut weights = conserved(&numeric(motion), &steps);
+    weights.extend(conserved(&numeric(motion), &whole));
     for (x, y) in pairs(motion) {
         let (first, second) = (Linear::variable(x), Linear::variable(y));
         weights.extend([first.minus(&second), first.plus(&second)]);
@@ -84,7 +88,7 @@ pub fn linear(prover: &mut Prover, motion: &Motion, tier: Tier) -> Vec<Linear> {
 }
 
 /// The sum over the quantities of a weight times something about each.
-fn weighted(weights: &Linear, about: impl Fn(usize) -> Linear) -> Linear {
+pub fn weighted(weights: &Linear, about: impl Fn(usize) -> Linear) -> Linear {
     weights
         .terms()
         .iter()
@@ -92,8 +96,8 @@ fn weighted(weights: &Linear, about: impl Fn(usize) -> Linear) -> Linear {
 }
 
 /// A basis of the weighted sums that no step changes (Karr's analysis).
-fn conserved(motion: &Motion, steps: &[Vec<Linear>]) -> Vec<Linear> {
-    let mut basis: Vec<Linear> = numeric(motion).into_iter().map(Linear::variable).collect();
+pub fn conserved(quantities: &[usize], steps: &[Vec<Linear>]) -> Vec<Linear> {
+    let mut basis: Vec<Linear> = quantities.iter().copied().map(Linear::variable).collect();
     for step in steps {
         let atoms = step.iter().flat_map(Linear::terms).map(|(x, _)| Some(*x));
         for atom in atoms.chain([None]) {
@@ -128,11 +132,16 @@ fn strides(terms: &mut Terms, motion: &Motion, steps: &[Vec<Linear>]) -> Vec<Lin
             let Some(count) = step[y].as_number().filter(|count| !count.is_zero()) else {
                 continue;
             };
-            if step[x].as_number().is_none() && motion.is_old_form(terms, &step[x]) {
-                let (stride, counted) =
-                    (terms.term(step[x].clone()), terms.term(motion.distance(y)));
-                let moved = terms.multiply(stride, counted);
-                let gap = motion.distance(x).times(count).minus(terms.form(moved));
+            let counter = motion.quantities[y].atom;
+            if step[x].as_number().is_none()
+                && motion.is_old_form(terms, &step[x].substitute(counter, &Linear::default()))
+            {
+                // The sum of an arithmetic series: the count times the first and the last stride, halved.
+                let last = step[x].substitute(counter, &Linear::variable(counter).shifted(-count));
+                let ends = terms.term(motion.at_entry(&step[x]).plus(&last));
+                let counted = terms.term(motion.distance(y));
+                let moved = terms.multiply(ends, counted);
+                let gap = motion.distance(x).times(&(count * 2)).minus(terms.form(moved));
                 forms.extend([gap.times(&Int::NEG_ONE), gap]);
             }
         }
@@ -148,7 +157,7 @@ pub fn congruences(prover: &mut Prover, motion: &Motion) -> Vec<Prop> {
         if factor > Int::ONE {
             let (distance, factor) = (terms.term(motion.distance(k)), terms.number(factor));
             let residue = terms.remainder(distance, factor);
-            props.push(terms.at_most(residue, ctcheck::terms::Term::ZERO));
+            props.push(terms.at_most(residue, Term::ZERO));
         }
     }
     props
@@ -176,6 +185,7 @@ pub fn digit_counts(prover: &mut Prover, motion: &Motion) -> Vec<Prop> {
         props
             .extend([parts.len() - 1, parts.len()].map(|rounds| terms.non_negative(&most(rounds))));
         props.push(terms.all(parts));
+        props.extend(orbit(terms, motion, v));
     }
     props
 }
@@ -195,7 +205,7 @@ fn limits_by_round(terms: &mut Terms, motion: &Motion, v: usize) -> Option<Vec<P
     if let Some(base) = nexts().filter_map(divisor).min() {
         let (mut lo, mut hi) =
             entry.ends().map(|(lo, hi)| (lo.clone().min(Int::ZERO), hi.clone().max(Int::ZERO)))?;
-        while (!lo.is_zero() || !hi.is_zero()) && limits.len() < 128 {
+        while (!lo.is_zero() || !hi.is_zero()) && limits.len() < MOST_ROUNDS {
             (lo, hi) = (lo / &base, hi / &base);
             let ends = [x.shifted(-&lo), Linear::number(hi.clone()).minus(&x)]
                 .map(|end| terms.non_negative(&end));
@@ -213,14 +223,26 @@ fn limits_by_round(terms: &mut Terms, motion: &Motion, v: usize) -> Option<Vec<P
         );
         while least <= top {
             least *= base;
-            let (value, unit) = (terms.variable(quantity.atom), terms.number(least.clone()));
-            let residue = terms.remainder(value, unit);
-            let is_multiple = terms.at_most(residue, ctcheck::terms::Term::ZERO);
-            let is_large = terms.at_most(unit, value);
-            let is_shift = nexts().all(|next| next.constant.is_zero() && next.terms().len() == 1)
-                && (base & (base - 1_u8)).is_zero();
-            limits.push(if is_shift { is_multiple } else { terms.any([is_zero, is_large]) });
+            let is_large = terms.non_negative(&x.shifted(-&least));
+            limits.push(terms.any([is_zero, is_large]));
         }
     }
     (!limits.is_empty()).then_some(limits)
+}
+
+/// A quantity that starts at a number and doubles, say, is one of the numbers that this leads to.
+fn orbit(terms: &mut Terms, motion: &Motion, v: usize) -> Option<Prop> {
+    let quantity = &motion.quantities[v];
+    let mut values = vec![quantity.entry.as_number()?.clone()];
+    while let Some(last) = values.last().filter(|_| values.len() < MOST_ROUNDS) {
+        let next = Model::of_one(quantity.atom, last.clone()).term(terms, quantity.back)?;
+        if values.contains(&next) {
+            break;
+        }
+        values.push(next);
+    }
+    let x = terms.variable(quantity.atom);
+    let values: Vec<Term> = values.into_iter().map(|value| terms.number(value)).collect();
+    let cases: Vec<Prop> = values.into_iter().map(|value| terms.equal(x, value)).collect();
+    Some(terms.any(cases))
 }

@@ -79,6 +79,7 @@ impl Survey {
             candidates.extend(marks.quantified(prover, self, &motion, &clues));
         }
         if tier >= Tier::Cases {
+            candidates.extend(cases::by_state(prover, &motion));
             candidates.extend(cases::conditional(prover, &motion, &conditional, &plain));
         }
         candidates

@@ -187,6 +187,8 @@ impl Writer<'_> {
                 let at = |index: &str| {
                     if own.is_empty() {
                         format!("I{id}({index})")
+                    } else if index == x {
+                        format!("(I{id}({x}){own})")
                     } else {
                         format!("(I{id}({x}){own})[{index}/{x}]")
                     }

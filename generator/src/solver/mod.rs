@@ -11,6 +11,8 @@ mod model;
 mod products;
 mod rational;
 mod simplex;
+#[cfg(test)]
+mod tests;
 
 pub use instances::{history, triggers};
 pub use model::Model;

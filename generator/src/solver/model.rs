@@ -18,6 +18,8 @@ pub struct Model {
     pub reads: BTreeMap<(Memory, View, Int), Var>,
     /// The atoms that it depends on.
     pub atoms: Vec<Var>,
+    /// Whether the other symbols have no value, instead of the one nearest to 0.
+    is_partial: bool,
 }
 
 impl Model {
@@ -28,6 +30,11 @@ impl Model {
             model.values.insert(x, Some(value));
         }
         model
+    }
+
+    /// Knows the value of one atom, and of what follows from that alone.
+    pub fn of_one(x: Var, value: Int) -> Self {
+        Self { is_partial: true, ..Self::new([(x, value)].into_iter()) }
     }
 
     /// Fills in `reads`, and gives a lemma for each two that differ at one place.
@@ -64,10 +71,11 @@ impl Model {
     }
 
     fn compute(&mut self, terms: &Terms, x: Var) -> Option<Int> {
+        let is_partial = self.is_partial;
         let mut pair = |a: &Term, b: &Term| self.term(terms, *a).zip(self.term(terms, *b));
         Some(match terms.atom(x) {
-            Atom::Symbol(..) => nearest_zero(terms.atom_range(x)),
-            Atom::Bound(_) | Atom::First(_) => return None,
+            Atom::Symbol(..) if !is_partial => nearest_zero(terms.atom_range(x)),
+            Atom::Symbol(..) | Atom::Bound(_) | Atom::First(_) => return None,
             Atom::Quotient(a, b) => {
                 pair(a, b).filter(|(_, b)| !b.is_zero()).map(|(a, b)| a.div_euclid(b))?
             }
