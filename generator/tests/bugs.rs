@@ -84,3 +84,11 @@ fn the_search_is_repeatable_and_ends() {
     assert_eq!(search(&endless, "input param 0 = 1", 0), None);
     assert_eq!(bugs::search(&endless, &[], Instant::now(), u32::MAX), None);
 }
+
+#[test]
+fn shrinking_leaves_a_local_minimum() {
+    let program = program(
+        "(a: obj, s: nat) requires array(a, s) { if s == 987654321 || s > 4096 && s < 4100 then a[s] }",
+    );
+    assert_eq!(search(&program, "input param 1 = 987654321", 0).unwrap().0.param(1), 4097.into());
+}

@@ -1,5 +1,6 @@
 //! Makes a failing input smaller, one change at a time.
 
+use super::candidates::Candidates;
 use super::random::Random;
 use super::repair;
 use certs_format::input::{Input, Origin, Run};
@@ -12,6 +13,9 @@ use dashu_int::ops::Abs;
 const STEPS: u64 = 1_000_000;
 const RERUNS: u64 = 40;
 const MOST_STEPS: u64 = 60_000_000;
+/// How many unrelated inputs are tried against one whose magnitudes add up to `SMALL` or more.
+const LEAPS: usize = 2_000;
+const SMALL: u32 = 1 << 20;
 
 /// The smallest failing input found from `input`, with its failure.
 ///
@@ -29,13 +33,19 @@ pub fn shrink(program: &Program, input: Input) -> (Input, Failure) {
         limit: 2 * run.steps + 20_000,
         steps: (STEPS + RERUNS * run.steps).min(MOST_STEPS),
     };
-    loop {
-        let before = shrinker.input.clone();
-        shrinker.round();
-        if shrinker.input == before {
-            return (shrinker.input, shrinker.failure);
+    shrinker.descend();
+    // A large input may be the least only among its neighbours.
+    let mut candidates = Candidates::new(program);
+    for _ in 0..LEAPS {
+        if shrinker.steps == 0 || size(&shrinker.input, 0).1 < Int::from(SMALL) {
+            break;
+        }
+        let other = candidates.fresh();
+        if shrinker.attempt(|input| *input = other) {
+            shrinker.descend();
         }
     }
+    (shrinker.input, shrinker.failure)
 }
 
 /// The order in which inputs count as smaller: null parameters, then magnitudes, then the rest.
@@ -121,6 +131,14 @@ impl Shrinker<'_> {
             } else {
                 passing = next;
             }
+        }
+    }
+
+    fn descend(&mut self) {
+        let mut before = None;
+        while before.as_ref() != Some(&self.input) {
+            before = Some(self.input.clone());
+            self.round();
         }
     }
 
