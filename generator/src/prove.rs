@@ -49,7 +49,7 @@ const STAGES: [Stage; 11] = [
     Stage::Fuzz(1),
     Stage::Unroll(4, 1_000_000),
     Stage::Unroll(10, 3_000_000),
-    Stage::Fuzz(8),
+    Stage::Fuzz(4),
     Stage::Unroll(34, 6_000_000),
 ];
 

@@ -87,3 +87,17 @@ pub fn strongest(terms: &Terms, props: &[Prop]) -> Vec<Prop> {
     let kept = props.iter().zip(&forms).filter(|(_, form)| !form.as_ref().is_some_and(is_weaker));
     kept.map(|(prop, _)| *prop).collect()
 }
+
+/// `form` without its wraps, for the first case of each choice in it and for the second.
+pub fn cases(terms: &Terms, form: &Linear) -> [Linear; 2] {
+    let form = unwrapped(terms, form, |_| true);
+    [true, false].map(|first| {
+        form.terms().iter().fold(form.clone(), |form, (x, _)| match terms.atom(*x) {
+            Atom::Choice(_, a, b) => form.substitute(
+                *x,
+                &unwrapped(terms, terms.form(if first { *a } else { *b }), |_| true),
+            ),
+            _ => form,
+        })
+    })
+}

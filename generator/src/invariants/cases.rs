@@ -46,7 +46,7 @@ fn automaton(terms: &Terms, motion: &Motion, k: usize) -> Option<Automaton> {
     let (mut states, mut moves, mut from) =
         (vec![quantity.entry.as_number()?.clone()], Vec::new(), 0);
     while let Some(state) = states.get(from) {
-        let mut model = Model::of_one(quantity.atom, state.clone());
+        let mut model = Model::partial([(quantity.atom, state.clone())]);
         for (way, branches) in motion.branches.iter().enumerate() {
             if branches.iter().all(|branch| model.holds(terms, *branch) != Some(false)) {
                 let next = model.form(terms, &motion.ways[way][k])?;
@@ -138,9 +138,19 @@ pub fn conditional(
     let unmoved: Vec<Prop> = (0..motion.quantities.len())
         .map(|k| equals(terms, motion, k, &motion.quantities[k].entry))
         .collect();
+    let steps = motion.steps_of(&motion.ways);
+    let always_moves =
+        |k: &usize| steps.iter().all(|step| step[*k].as_number().is_some_and(|by| !by.is_zero()));
+    let counter = (0..motion.quantities.len()).find(always_moves);
     for form in bounds {
         let (bound, is_new) = (terms.non_negative(form), !is_known(terms, form));
-        for k in form.terms().iter().filter_map(|(x, _)| motion.position(*x)).filter(|_| is_new) {
+        for k in form
+            .terms()
+            .iter()
+            .filter_map(|(x, _)| motion.position(*x))
+            .chain(counter)
+            .filter(|_| is_new)
+        {
             props.push(terms.any([unmoved[k], bound]));
         }
     }

@@ -88,6 +88,9 @@ impl Marks {
                     _ => (terms.form(patch.end).shifted(-1), None),
                 });
             }
+            if let Contents::Filled(_) = terms.contents(earlier) {
+                here.push((shift.clone(), None));
+            }
             for &x in &self.known {
                 match *terms.atom(x) {
                     Atom::Read(read, view, at) if read == earlier => {
@@ -150,11 +153,12 @@ impl Marks {
         let (mut props, written) = (Vec::new(), prover.condition.loops[&id].written.clone());
         let terms = prover.terms();
         for written in written {
-            let used = self
+            let read = self
                 .cursors
                 .iter()
                 .find(|cursor| cursor.head == written.head)
                 .map(|cursor| cursor.view);
+            let used = read.or_else(|| kind_stored(terms, written.back?));
             for (place, view) in self.places_in(written.entry) {
                 let Some(view) = view.or(used) else { continue };
                 let at = terms.term(place.clone());
@@ -213,6 +217,14 @@ impl Marks {
         }
         props
     }
+}
+
+fn kind_stored(terms: &Terms, memory: Memory) -> Option<View> {
+    history(terms, memory, |_| None).into_iter().find_map(|(memory, _)| {
+        let Contents::Patch(patch) = terms.contents(memory) else { return None };
+        let Contents::Table(cell, _) = terms.contents(patch.source) else { return None };
+        Some(View::number(*cell))
+    })
 }
 
 fn cursors(prover: &mut Prover, survey: &Survey, motion: &Motion, clues: &Clues) -> Vec<Cursor> {

@@ -7,6 +7,7 @@ mod contents;
 mod motion;
 mod relations;
 mod survey;
+mod widths;
 
 use crate::context::Context;
 use crate::prover::{Invariant, Prover};

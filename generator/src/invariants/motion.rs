@@ -110,6 +110,26 @@ impl Motion {
         self.steps_of(&self.ways).into_iter().chain(self.inner_steps.iter().cloned()).collect()
     }
 
+    /// The steps of the ways, with each quantity at the number that the way's branches fix it to.
+    pub fn guarded_steps(&self, terms: &Terms) -> Vec<Vec<Linear>> {
+        let mut steps = self.steps_of(&self.ways);
+        for (step, branches) in steps.iter_mut().zip(&self.branches) {
+            let comparisons = traverse::comparisons(terms, branches.iter().copied());
+            let forms = comparisons.into_iter().filter_map(|prop| terms.as_comparison(prop));
+            let forms: Vec<Linear> = forms.flat_map(|form| traverse::cases(terms, &form)).collect();
+            for form in &forms {
+                if let [(x, c)] = form.terms()
+                    && c.is_one()
+                    && forms.contains(&form.times(&Int::NEG_ONE))
+                {
+                    let value = Linear::number(-&form.constant);
+                    step.iter_mut().for_each(|part| *part = part.substitute(*x, &value));
+                }
+            }
+        }
+        steps
+    }
+
     /// What a step adds to a form over the quantities.
     pub fn change(&self, form: &Linear, step: &[Linear]) -> Linear {
         let moved = form.terms().iter().filter_map(|(x, c)| Some((c, &step[self.position(*x)?])));

@@ -3,21 +3,17 @@
 use super::Tier;
 use super::motion::Motion;
 use crate::prover::Prover;
-use crate::solver::Model;
-use crate::traverse;
 use certs_format::Int;
 use ctcheck::linear::Linear;
-use ctcheck::terms::{Atom, Part, Prop, Term, Terms};
-use dashu_int::ops::Abs;
+use ctcheck::terms::{Part, Prop, Term, Terms};
 
-/// The bits of the widest type, and one more.
-const MOST_ROUNDS: usize = 129;
+const MOST_STEPS: usize = 8;
 
 pub fn numeric(motion: &Motion) -> Vec<usize> {
     (0..motion.quantities.len()).filter(|k| motion.quantities[*k].part == Part::Number).collect()
 }
 
-fn pairs(motion: &Motion) -> Vec<(usize, usize)> {
+pub fn pairs(motion: &Motion) -> Vec<(usize, usize)> {
     let all = numeric(motion);
     all.iter().flat_map(|x| all.iter().filter(move |y| x < *y).map(move |y| (*x, *y))).collect()
 }
@@ -70,21 +66,69 @@ pub fn linear(prover: &mut Prover, motion: &Motion, tier: Tier) -> Vec<Linear> {
             }
         }
     }
-    let never_falls = |weights: &Linear, steps: &[Vec<Linear>]| {
-        steps.iter().all(|step| {
-            weighted(weights, |k| step[k].clone())
-                .as_number()
-                .is_none_or(|change| *change >= Int::ZERO)
-        })
-    };
     let both_ways =
         weights.iter().flat_map(|weights| [weights.clone(), weights.times(&Int::NEG_ONE)]);
     let kept =
         both_ways.filter(|weights| never_falls(weights, &steps) || never_falls(weights, &whole));
+    let mut weights: Vec<Linear> = kept.collect();
+    weights.extend(
+        restored(motion).into_iter().flat_map(|weights| [weights.times(&Int::NEG_ONE), weights]),
+    );
+    if tier >= Tier::Cases {
+        weights.extend(facets(prover.terms(), motion));
+    }
     let mut forms: Vec<Linear> =
-        kept.map(|weights| weighted(&weights, |k| motion.distance(k))).collect();
+        weights.iter().map(|weights| weighted(weights, |k| motion.distance(k))).collect();
     forms.extend(strides(prover.terms(), motion, &whole));
     forms
+}
+
+/// The weighted sums that each way keeps, or else sets back to their value on entry.
+fn restored(motion: &Motion) -> Vec<Linear> {
+    let (mut steps, all) = (motion.steps_of(&motion.ways), numeric(motion));
+    for (step, way) in steps.iter_mut().zip(&motion.ways) {
+        if all.iter().any(|k| way[*k].coefficient(motion.quantities[*k].atom).is_none()) {
+            *step = way
+                .iter()
+                .zip(&motion.quantities)
+                .map(|(next, quantity)| next.minus(&quantity.entry))
+                .collect();
+        }
+    }
+    conserved(&all, &steps)
+}
+
+/// The weighted sums that two or three of the steps keep and no step lowers: sides of their cone.
+fn facets(terms: &Terms, motion: &Motion) -> Vec<Linear> {
+    let mut steps = motion.guarded_steps(terms);
+    steps.extend(motion.inner_steps.iter().cloned());
+    steps.sort();
+    steps.dedup();
+    steps.truncate(MOST_STEPS);
+    let mut found = Vec::new();
+    for chosen in (0..1_u32 << steps.len()).filter(|chosen| (2..=3).contains(&chosen.count_ones()))
+    {
+        let some: Vec<_> =
+            (0..steps.len()).filter(|k| chosen >> k & 1 == 1).map(|k| steps[k].clone()).collect();
+        let steady: Vec<usize> = numeric(motion)
+            .into_iter()
+            .filter(|k| some.iter().all(|step| step[*k].as_number().is_some()))
+            .collect();
+        for weights in conserved(&steady, &some)
+            .into_iter()
+            .flat_map(|weights| [weights.times(&Int::NEG_ONE), weights])
+        {
+            if never_falls(&weights, &steps) && !found.contains(&weights) {
+                found.push(weights);
+            }
+        }
+    }
+    found
+}
+
+fn never_falls(weights: &Linear, steps: &[Vec<Linear>]) -> bool {
+    let mut changes = steps.iter().map(|step| weighted(weights, |k| step[k].clone()));
+    changes.all(|change| change.as_number().is_none_or(|change| *change >= Int::ZERO))
 }
 
 /// The sum over the quantities of a weight times something about each.
@@ -161,88 +205,4 @@ pub fn congruences(prover: &mut Prover, motion: &Motion) -> Vec<Prop> {
         }
     }
     props
-}
-
-/// A value that each iteration divides or multiplies bounds the count of iterations by its width.
-pub fn digit_counts(prover: &mut Prover, motion: &Motion) -> Vec<Prop> {
-    let (terms, steps, mut props) = (prover.terms(), motion.steps(), Vec::new());
-    for (v, x) in pairs(motion).into_iter().flat_map(|(x, y)| [(x, y), (y, x)]) {
-        let moves: Option<Vec<&Int>> = steps.iter().map(|step| step[x].as_number()).collect();
-        let Some(stride) = moves
-            .and_then(|moves| moves.into_iter().max_by_key(|stride| stride.abs()))
-            .filter(|stride| !stride.is_zero())
-        else {
-            continue;
-        };
-        let Some(limits) = limits_by_round(terms, motion, v) else { continue };
-        let count = motion.distance(x).times(&stride.signum());
-        let mut parts = Vec::new();
-        for (round, limit) in limits.into_iter().enumerate() {
-            let reached = terms.non_negative(&count.shifted(-(stride.abs() * round) - 1));
-            parts.push(terms.implies(reached, limit));
-        }
-        let most = |rounds: usize| Linear::number(stride.abs() * rounds).minus(&count);
-        props
-            .extend([parts.len() - 1, parts.len()].map(|rounds| terms.non_negative(&most(rounds))));
-        props.push(terms.all(parts));
-        props.extend(orbit(terms, motion, v));
-    }
-    props
-}
-
-/// What is known of a quantity after 1, 2, ... iterations, up to the one that leaves it 0.
-fn limits_by_round(terms: &mut Terms, motion: &Motion, v: usize) -> Option<Vec<Prop>> {
-    let quantity = &motion.quantities[v];
-    let (x, entry) = (Linear::variable(quantity.atom), terms.range_of(&quantity.entry));
-    let nexts = || motion.ways.iter().map(|way| &way[v]);
-    let divisor = |next: &Linear| {
-        let [(atom, _)] = next.terms() else { return None };
-        let Atom::Quotient(a, b) = terms.atom(*atom) else { return None };
-        traverse::unwrapped(terms, terms.form(*a), |_| true).coefficient(quantity.atom)?;
-        terms.as_number(*b).filter(|b| **b > Int::ONE).cloned()
-    };
-    let mut limits = Vec::new();
-    if let Some(base) = nexts().filter_map(divisor).min() {
-        let (mut lo, mut hi) =
-            entry.ends().map(|(lo, hi)| (lo.clone().min(Int::ZERO), hi.clone().max(Int::ZERO)))?;
-        while (!lo.is_zero() || !hi.is_zero()) && limits.len() < MOST_ROUNDS {
-            (lo, hi) = (lo / &base, hi / &base);
-            let ends = [x.shifted(-&lo), Linear::number(hi.clone()).minus(&x)]
-                .map(|end| terms.non_negative(&end));
-            limits.push(terms.all(ends));
-        }
-    } else {
-        let base = nexts()
-            .filter_map(|next| next.coefficient(quantity.atom))
-            .min()
-            .filter(|base| **base > Int::ONE)?;
-        let mut least = entry.lo.filter(|lo| *lo > Int::ZERO)?;
-        let (top, is_zero) = (
-            terms.atom_range(quantity.atom).hi.clone()?,
-            terms.non_negative(&x.times(&Int::NEG_ONE)),
-        );
-        while least <= top {
-            least *= base;
-            let is_large = terms.non_negative(&x.shifted(-&least));
-            limits.push(terms.any([is_zero, is_large]));
-        }
-    }
-    (!limits.is_empty()).then_some(limits)
-}
-
-/// A quantity that starts at a number and doubles, say, is one of the numbers that this leads to.
-fn orbit(terms: &mut Terms, motion: &Motion, v: usize) -> Option<Prop> {
-    let quantity = &motion.quantities[v];
-    let mut values = vec![quantity.entry.as_number()?.clone()];
-    while let Some(last) = values.last().filter(|_| values.len() < MOST_ROUNDS) {
-        let next = Model::of_one(quantity.atom, last.clone()).term(terms, quantity.back)?;
-        if values.contains(&next) {
-            break;
-        }
-        values.push(next);
-    }
-    let x = terms.variable(quantity.atom);
-    let values: Vec<Term> = values.into_iter().map(|value| terms.number(value)).collect();
-    let cases: Vec<Prop> = values.into_iter().map(|value| terms.equal(x, value)).collect();
-    Some(terms.any(cases))
 }

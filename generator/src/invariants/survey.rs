@@ -2,7 +2,7 @@
 
 use super::Tier;
 use super::motion::Motion;
-use super::{bounds, cases, contents, relations};
+use super::{bounds, cases, contents, relations, widths};
 use crate::prover::Prover;
 use crate::traverse;
 use ctcheck::linear::{Linear, Var};
@@ -72,7 +72,7 @@ impl Survey {
         let mut candidates: Vec<Prop> =
             plain.iter().map(|form| prover.terms().non_negative(form)).collect();
         candidates.extend(relations::congruences(prover, &motion));
-        candidates.extend(relations::digit_counts(prover, &motion));
+        candidates.extend(widths::digit_counts(prover, &motion, tier));
         candidates.extend(cases::value_sets(prover, &motion));
         candidates.extend(marks.kept_cells(prover, id));
         if tier >= Tier::Contents {

@@ -32,9 +32,9 @@ impl Model {
         model
     }
 
-    /// Knows the value of one atom, and of what follows from that alone.
-    pub fn of_one(x: Var, value: Int) -> Self {
-        Self { is_partial: true, ..Self::new([(x, value)].into_iter()) }
+    /// Knows the values of some atoms, and of what follows from those alone.
+    pub fn partial(values: impl IntoIterator<Item = (Var, Int)>) -> Self {
+        Self { is_partial: true, ..Self::new(values.into_iter()) }
     }
 
     /// Fills in `reads`, and gives a lemma for each two that differ at one place.
