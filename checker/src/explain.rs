@@ -1,9 +1,11 @@
-//! An accepted proof, obligation by obligation, as text.
+//! An accepted proof, obligation by obligation, as text. No verdict rests on this.
 
 use crate::check::{self, Checked, Rejection, Verdict};
 use crate::proof::{Closure, Proof};
+use crate::terms::Prop;
 use crate::verdict::{Closed, Invariant};
 use certs_format::container::{Certificate, Claim};
+use certs_format::limits;
 use certs_format::program::Program;
 use certs_format::trace::{Ending, Justification, Step};
 
@@ -14,83 +16,95 @@ pub fn explain(bytes: &[u8]) -> Result<Checked, Rejection> {
     let statement = &certificate.statement;
     let program =
         Program::parse(&statement.program, &statement.entry).map_err(Rejection::Program)?;
-    let lines: Vec<&str> = text.lines().map(str::trim).collect();
-    let (mut invariants, mut obligations) = (Vec::new(), Vec::new());
+    let mut account = Account {
+        program: &program,
+        lines: text.lines().map(str::trim).collect(),
+        invariants: Vec::new(),
+        obligations: Vec::new(),
+        bytes: 0,
+    };
     let mut checked = check::observe(certificate, &mut |proof, number, closed| {
-        if number == 0 {
-            invariants = list_invariants(&program, proof);
-        }
-        let obligation = proof.obligations[number].1;
-        let (place, kind, goal) =
-            (obligation.place, obligation.kind, proof.run.terms.describe(obligation.goal));
-        let mut report = Closed { number, place, kind, goal, ..Closed::default() };
-        if let Some((justification, closure)) = closed {
-            add_steps(&mut report, &lines, &invariants, justification);
-            add_closure(&mut report, &program, proof, justification, closure);
-        }
-        obligations.push(report);
+        account.add(proof, number, closed)
     })?;
     if let Verdict::Safe(proved) = &mut checked.verdict {
-        (proved.invariants, proved.obligations) = (invariants, obligations);
+        (proved.invariants, proved.obligations) = (account.invariants, account.obligations);
     }
     Ok(checked)
 }
 
-fn list_invariants(program: &Program, proof: &Proof) -> Vec<Invariant> {
-    let all = proof.invariants.iter().flat_map(|(id, props)| props.iter().map(|prop| (*id, *prop)));
-    let describe = |(loop_id, prop)| Invariant {
-        loop_id,
-        place: program.loops[loop_id],
-        formula: proof.run.terms.describe(prop),
-    };
-    all.map(describe).collect()
+struct Account<'a> {
+    program: &'a Program,
+    lines: Vec<&'a str>,
+    invariants: Vec<Invariant>,
+    obligations: Vec<Closed>,
+    bytes: usize,
 }
 
-fn add_steps(
-    report: &mut Closed,
-    lines: &[&str],
-    invariants: &[Invariant],
-    justification: &Justification,
-) {
-    let (ending, reduction) = match &justification.ending {
-        (line, Ending::Propositional) => (*line, 0),
-        (line, Ending::Generalise(_, reduction)) => (*line, reduction.steps.len()),
-    };
-    let numbers =
-        justification.steps.iter().map(|(line, _)| *line).chain(ending..=ending + reduction);
-    report.steps =
-        numbers.filter_map(|line| lines.get(line - 1).map(|text| (*text).to_owned())).collect();
-    for (_, step) in &justification.steps {
-        if let Step::Invariant(id, index) = step {
-            report
-                .invariants
-                .push(invariants.partition_point(|invariant| invariant.loop_id < *id) + index);
+impl Account<'_> {
+    /// A short trace can use a long formula many times, so the text has a limit of its own.
+    fn text(&mut self, write: impl FnOnce() -> String) -> String {
+        let text = if self.bytes < limits::EXPLANATION_BYTES { write() } else { "...".to_owned() };
+        self.bytes += text.len();
+        text
+    }
+
+    fn formula(&mut self, proof: &Proof, prop: Prop) -> String {
+        self.text(|| proof.run.terms.describe(prop))
+    }
+
+    fn add(&mut self, proof: &Proof, number: usize, closed: Option<(&Justification, &Closure)>) {
+        for (&loop_id, props) in proof.invariants.iter().take_while(|_| number == 0) {
+            for prop in props {
+                let (place, formula) = (self.program.loops[loop_id], self.formula(proof, *prop));
+                self.invariants.push(Invariant { loop_id, place, formula });
+            }
+        }
+        let asked = proof.obligations[number].1;
+        let (place, kind, goal) = (asked.place, asked.kind, self.formula(proof, asked.goal));
+        let mut report = Closed { number, place, kind, goal, ..Closed::default() };
+        if let Some((justification, closure)) = closed {
+            self.add_steps(&mut report, justification);
+            let stated = closure.hypotheses.iter().take(stated_hypotheses(justification));
+            report.hypotheses = stated.map(|prop| self.formula(proof, *prop)).collect();
+            self.add_closure(&mut report, closure);
+        }
+        self.obligations.push(report);
+    }
+
+    fn add_steps(&self, report: &mut Closed, justification: &Justification) {
+        let (ending, reduction) = match &justification.ending {
+            (line, Ending::Propositional) => (*line, 0),
+            (line, Ending::Generalise(_, reduction)) => (*line, reduction.steps.len()),
+        };
+        let lines = &self.lines[ending - 1 - justification.steps.len()..ending + reduction];
+        report.steps = lines.iter().map(|text| (*text).to_owned()).collect();
+        for (_, step) in &justification.steps {
+            if let Step::Invariant(id, index) = step {
+                let first = self.invariants.partition_point(|invariant| invariant.loop_id < *id);
+                report.invariants.push(first + index);
+            }
+        }
+    }
+
+    fn add_closure(&mut self, report: &mut Closed, closure: &Closure) {
+        for (k, values) in &closure.thresholds {
+            report.thresholds.push((self.program.variables[*k].name.clone(), values.to_string()));
+        }
+        for instance in &closure.instances {
+            report.instances.push(self.text(|| instance.describe(&closure.variables)));
+        }
+        if let Some((_, count)) = closure.bits {
+            report.instances.push(format!("{count} comparisons, each a variable in 0..1"));
         }
     }
 }
 
-fn add_closure(
-    report: &mut Closed,
-    program: &Program,
-    proof: &Proof,
-    justification: &Justification,
-    closure: &Closure,
-) {
+/// How many hypotheses the leading `slice` and `invariant` steps give.
+fn stated_hypotheses(justification: &Justification) -> usize {
     let sizes = justification.steps.iter().map_while(|(_, step)| match step {
         Step::Slice(facts) => Some(facts.len()),
         Step::Invariant(..) => Some(1),
         _ => None,
     });
-    let stated = closure.hypotheses.iter().take(sizes.sum());
-    report.hypotheses = stated.map(|prop| proof.run.terms.describe(*prop)).collect();
-    let named =
-        |(k, values): &(usize, _)| (program.variables[*k].name.clone(), format!("{values}"));
-    report.thresholds = closure.thresholds.iter().map(named).collect();
-    report.instances =
-        closure.instances.iter().map(|leaf| leaf.describe(&closure.variables)).collect();
-    let bits = closure
-        .bits
-        .iter()
-        .map(|(_, count)| format!("{count} comparisons, each a variable in 0..1"));
-    report.instances.extend(bits);
+    sizes.sum()
 }

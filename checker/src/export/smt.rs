@@ -16,6 +16,7 @@ pub struct Script {
     props: HashMap<Prop, String>,
     paths: HashMap<Path, String>,
     functions: HashMap<String, String>,
+    is_nonlinear: bool,
 }
 
 fn number(value: &Int) -> String {
@@ -27,7 +28,8 @@ impl Script {
         let case = |rest, k: usize| format!("(ite (<= k {k}) {} {rest})", Int::ONE << k);
         let power = (0..127).rev().fold((Int::ONE << 127).to_string(), case);
         let power = format!("(define-fun pow2.clamped ((k Int)) Int {power})");
-        format!("(set-logic QF_UFNIA)\n{power}\n{}\n(exit)\n", self.lines.join("\n"))
+        let logic = if self.is_nonlinear { "QF_UFNIA" } else { "QF_UFLIA" };
+        format!("(set-logic {logic})\n{power}\n{}\n(exit)\n", self.lines.join("\n"))
     }
 
     pub fn assert(&mut self, terms: &Terms, prop: Prop) {
@@ -117,6 +119,12 @@ impl Script {
 
     /// The atom in SMT-LIB's own arithmetic, if it has the operation.
     fn meaning(&mut self, terms: &Terms, x: Var) -> Option<String> {
+        self.is_nonlinear |= match terms.atom(x) {
+            Atom::Quotient(_, b) | Atom::Remainder(_, b) => {
+                terms.as_number(*b).is_none_or(Int::is_zero)
+            }
+            atom => matches!(atom, Atom::Product(_)),
+        };
         let mut term = |term: &Term| self.term(terms, *term);
         Some(match terms.atom(x) {
             Atom::Quotient(a, b) => format!("(div {} {})", term(a), term(b)),

@@ -128,9 +128,9 @@ impl Proof {
                     .as_mut()
                     .map(|back| (Label::Preserved(*id, index), "invariant preserved", back));
                 for (label, kind, (path, values)) in [entry].into_iter().chain(back) {
-                    let goal = values
-                        .prop(&mut self.run.terms, *invariant)
-                        .ok_or(Broken::InvariantTooNew(*id))?;
+                    let goal = values.prop(&mut self.run.terms, *invariant);
+                    Broken::TooLarge.unless(!self.run.terms.exhausted())?;
+                    let goal = goal.ok_or(Broken::InvariantTooNew(*id))?;
                     self.obligations.push((
                         label,
                         Obligation { kind, place: program.loops[*id], path: *path, goal },
@@ -149,10 +149,9 @@ impl Proof {
     ) -> Result<Closure, ProofFailure> {
         let mut closure = Closure::default();
         for (line, step) in &justification.steps {
-            closure
-                .hypotheses
-                .extend(self.step(obligation.path, step).map_err(|why| why.at(*line))?);
-            Broken::TooLarge.unless(self.run.terms.spend(1)).map_err(|why| why.at(*line))?;
+            let added = self.step(obligation.path, step);
+            let added = Broken::TooLarge.unless(self.run.terms.spend(1)).and(added);
+            closure.hypotheses.extend(added.map_err(|why| why.at(*line))?);
         }
         let (line, Ending::Generalise(names, reduction)) = &justification.ending else {
             let formulas = [&closure.hypotheses[..], &[!obligation.goal]].concat();
