@@ -149,7 +149,7 @@ fn acsl_clauses(item: &Item) -> Vec<Clause> {
             ("assumes", Some((conditions, first))) => {
                 conditions.push(unnamed(body).to_vec());
                 for clause in clauses.iter_mut().skip(*first) {
-                    Clause::add_condition(clause, unnamed(body));
+                    clause.conditions.push(unnamed(body).to_vec());
                 }
                 continue;
             }
@@ -166,12 +166,6 @@ fn acsl_clauses(item: &Item) -> Vec<Clause> {
         });
     }
     clauses
-}
-
-impl Clause {
-    fn add_condition(&mut self, condition: &[Token]) {
-        self.conditions.push(condition.to_vec());
-    }
 }
 
 /// The clauses that a declaration has in comments and in CBMC's syntax.

@@ -112,10 +112,10 @@ impl Lowerer<'_> {
                 operator == "/" && right.constant.as_ref().is_none_or(|d| *d == Int::NEG_ONE);
             if may_overflow { wrapped(&ty, exact).code } else { exact }
         };
-        if self.is_pure() || (right.constant.is_some() && !right.is_zero()) {
-            return Ok(Value::new(ty.clone(), divided(&left, &right)));
-        }
-        if ty.machine().is_none() {
+        if self.is_pure()
+            || ty.machine().is_none()
+            || (right.constant.is_some() && !right.is_zero())
+        {
             return Ok(Value::new(ty.clone(), divided(&left, &right)));
         }
         let mut steps = Vec::new();

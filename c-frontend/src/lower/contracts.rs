@@ -6,7 +6,7 @@ use super::declarators::{Formal, derivations, formals};
 use super::scopes::{Binding, declarator_of};
 use super::terms::{Access, Claim, Span};
 use super::value::Value;
-use super::{Lowerer, Result};
+use super::{Lowerer, Mode, Result};
 use crate::contract::clauses::{self, Clause};
 use crate::source::lexer::{split_outside, text_at};
 use crate::source::outline::Attribute;
@@ -71,7 +71,7 @@ impl<'a> Lowerer<'a> {
     fn bind_formals(&mut self, formals: &[Formal], arguments: &[Value]) -> Result<Vec<Value>> {
         let mut values = Vec::new();
         for (formal, argument) in formals.iter().zip(arguments) {
-            let ty = self.in_mode(super::Mode::Quantified, |this| this.formal_type(formal))?;
+            let ty = self.in_mode(Mode::Pure, |this| this.formal_type(formal))?;
             let value = self.convert(argument.clone(), &ty)?;
             self.bind(formal.name.unwrap_or_default(), Binding::Value(value.clone()));
             values.push(value);

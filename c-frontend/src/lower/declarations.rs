@@ -8,7 +8,7 @@ use super::declarators::declared_name;
 use super::effects::Effect;
 use super::lvalues::{Lvalue, Storage};
 use super::scopes::Binding;
-use super::types::{Kind, Type};
+use super::types::{Kind, Length, Type};
 use super::value::Value;
 use super::{Lowerer, Result};
 
@@ -237,7 +237,7 @@ impl Lowerer<'_> {
         let mut checks = Vec::new();
         let mut rest = ty;
         while let Kind::Array(element, _) = &rest.kind {
-            if let Kind::Array(_, super::types::Length::Variable(length)) = &element.kind {
+            if let Kind::Array(_, Length::Variable(length)) = &element.kind {
                 checks.push(Step::Do(self.emit("stack_size", &[length])));
             }
             rest = element;

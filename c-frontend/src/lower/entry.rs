@@ -55,7 +55,7 @@ impl Lowerer<'_> {
     fn parameters(&mut self, function: &FunctionDefinition) -> Result<Vec<Value>> {
         let mut values = Vec::new();
         for formal in formals(&function.declarator.node, &function.declarations) {
-            let ty = self.in_mode(Mode::Quantified, |this| this.formal_type(&formal))?;
+            let ty = self.in_mode(Mode::Pure, |this| this.formal_type(&formal))?;
             if ty.is_void() {
                 continue;
             }

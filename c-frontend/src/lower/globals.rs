@@ -264,7 +264,7 @@ impl<'a> Lowerer<'a> {
         match self.mode {
             Mode::Unevaluated => return Ok(Lvalue::object(ty, "text")),
             Mode::Precondition => return Err(self.unsupported("a string literal in a contract")),
-            Mode::Run | Mode::Quantified => {}
+            Mode::Run | Mode::Pure => {}
         }
         let size = self.fixed_size(&ty)?;
         let name = self.create("text", size);

@@ -76,8 +76,8 @@ enum Mode {
     Unevaluated,
     /// The entry's `requires`: pure, and about the parameters only.
     Precondition,
-    /// The pure body of a quantifier in a callee's contract.
-    Quantified,
+    /// Other pure code: a quantifier in a callee's contract, or a length in a parameter's type.
+    Pure,
 }
 
 struct Lowerer<'a> {
@@ -162,7 +162,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn is_pure(&self) -> bool {
-        matches!(self.mode, Mode::Precondition | Mode::Quantified)
+        matches!(self.mode, Mode::Precondition | Mode::Pure)
     }
 
     /// The current place as a suffix of core text.

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::code::Code;
 use super::conversions::fits;
 use super::scopes::Binding;
-use super::types::Type;
+use super::types::{Kind, Type};
 use super::value::Value;
 use super::{Lowerer, Mode, Result};
 use crate::contract::clauses::Dialect;
@@ -90,7 +90,7 @@ impl Lowerer<'_> {
             conjuncts(&pair[0], &mut guards.conjuncts);
             body = &pair[1];
         }
-        let mode = if self.mode == Mode::Run { Mode::Quantified } else { self.mode };
+        let mode = if self.mode == Mode::Run { Mode::Pure } else { self.mode };
         let (all, _) = self.in_mode(mode, |this| {
             this.in_scope(|this| this.for_all(variables, &mut guards, body))
         })?;
@@ -111,7 +111,7 @@ impl Lowerer<'_> {
             return Ok(conclusion);
         };
         let ty = self.logic_type(ty)?;
-        if !matches!(ty.kind, super::types::Kind::Int(..) | super::types::Kind::Unbounded) {
+        if !matches!(ty.kind, Kind::Int(..) | Kind::Unbounded) {
             return Err(self.unsupported(format!("a quantifier over `{}`", self.spell(&ty))));
         }
         let (core, mut in_type) = (self.names.fresh(name), Vec::new());

@@ -79,6 +79,7 @@ const TWINS: &[(&str, &str, &str, Fault)] = &[
     ("int n = $; char a[n];", "1", "-1", Fault::Assertion),
     ("int n = $; char a[n][n];", "1", "-1", Fault::Assertion),
     ("isalpha($);", "255", "256", Fault::Assertion),
+    ("int (*f)(void) = bump; f = $; f();", "bump", "NULL", Fault::Null),
     ("int a[2]; fills(a, $);", "2", "3", Fault::Assertion),
     ("char a[2] = { 1, $ }; reads(a);", "0", "1", Fault::Assertion),
     ("int a[2] = { 1, $ }; positive(a, 2);", "1", "0", Fault::Assertion),
