@@ -46,6 +46,9 @@ enum Part {
     Peers,
 }
 
+/// The groups of `tests/cases` that are measured.
+const GROUPS: [&str; 3] = ["counted/", "loops/", "data/"];
+
 /// A C program of `tests/cases`.
 pub struct Case {
     name: String,
@@ -92,6 +95,7 @@ fn cases(folder: &Path, only: &str) -> Result<Vec<Case>> {
         if let [name, verdict @ ("safe" | "unsafe"), ..] = row.split('\t').collect::<Vec<_>>()[..]
             && name.ends_with(".c")
             && name.contains(only)
+            && GROUPS.iter().any(|group| name.starts_with(group))
         {
             let text = fs::read_to_string(folder.join(name))?;
             cases.push(Case { name: name.into(), text, is_safe: verdict == "safe" });

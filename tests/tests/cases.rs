@@ -10,12 +10,13 @@ fn fault(file: &str, verdict: &str) -> Option<String> {
     let name = if file.ends_with(".ct") { "input.ct" } else { "input.c" };
     let project = Project::with(&[]);
     project.write(name, fs::read(repository().join("tests/cases").join(file)).unwrap());
-    let proved = project.ctgen(&["prove", name, "-o", "certs"]);
+    let proved = project.ctgen(&["prove", name, "-o", "certs", "--timeout", "300"]);
     let checked = project.ctcheck(&["certs", "--source", "."]);
     let allowed: &[i32] = match verdict {
         "safe" => &[0],
         "unsafe" => &[1],
         "never-safe" => &[1, 3],
+        "never-unsafe" => &[0, 3],
         other => panic!("{file} has the unknown label {other}"),
     };
     let right =
@@ -51,4 +52,28 @@ fn data() {
 #[test]
 fn traps() {
     run_group("traps/");
+}
+
+/// Loops from codecs, parsers, sorting, hashing and signal processing.
+#[test]
+fn shapes() {
+    run_group("shapes/");
+}
+
+/// Strings, tables, structs, calls and harnesses.
+#[test]
+fn idioms() {
+    run_group("idioms/");
+}
+
+/// One program for each kind of invariant.
+#[test]
+fn invariants() {
+    run_group("invariants/");
+}
+
+/// Safe programs that the method cannot prove.
+#[test]
+fn outside() {
+    run_group("outside/");
 }

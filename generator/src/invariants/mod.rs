@@ -4,6 +4,7 @@
 mod bounds;
 mod cases;
 mod contents;
+mod marks;
 mod motion;
 mod relations;
 mod survey;

@@ -110,20 +110,18 @@ impl Motion {
         self.steps_of(&self.ways).into_iter().chain(self.inner_steps.iter().cloned()).collect()
     }
 
-    /// The steps of the ways, with each quantity at the number that the way's branches fix it to.
+    /// The steps of the ways. A counter that a way resets is taken to be at the limit that it tests.
     pub fn guarded_steps(&self, terms: &Terms) -> Vec<Vec<Linear>> {
         let mut steps = self.steps_of(&self.ways);
         for (step, branches) in steps.iter_mut().zip(&self.branches) {
             let comparisons = traverse::comparisons(terms, branches.iter().copied());
             let forms = comparisons.into_iter().filter_map(|prop| terms.as_comparison(prop));
-            let forms: Vec<Linear> = forms.flat_map(|form| traverse::cases(terms, &form)).collect();
-            for form in &forms {
-                if let [(x, c)] = form.terms()
-                    && c.is_one()
-                    && forms.contains(&form.times(&Int::NEG_ONE))
+            for form in forms.flat_map(|form| traverse::cases(terms, &form)) {
+                if let [(x, sign)] = form.terms()
+                    && self.position(*x).is_some_and(|k| step[k].coefficient(*x).is_some())
                 {
-                    let value = Linear::number(-&form.constant);
-                    step.iter_mut().for_each(|part| *part = part.substitute(*x, &value));
+                    let limit = Linear::number(-&form.constant / sign);
+                    step.iter_mut().for_each(|part| *part = part.substitute(*x, &limit));
                 }
             }
         }

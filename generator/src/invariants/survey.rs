@@ -1,8 +1,9 @@
 //! Gathers what candidates are made from: the values that matter, and the comparisons about them.
 
 use super::Tier;
+use super::marks::Marks;
 use super::motion::Motion;
-use super::{bounds, cases, contents, relations, widths};
+use super::{bounds, cases, relations, widths};
 use crate::prover::Prover;
 use crate::traverse;
 use ctcheck::linear::{Linear, Var};
@@ -62,7 +63,7 @@ impl Survey {
 
     pub fn candidates(&mut self, prover: &mut Prover, id: usize, tier: Tier) -> Vec<Prop> {
         let (motion, clues) = (self.motion(prover, id), self.clues(prover, id));
-        let marks = contents::Marks::new(prover, self, id, &clues);
+        let marks = Marks::new(prover, self, id, &clues);
         let mut conditional = bounds::from_clues(prover, self, &motion, &clues);
         conditional.extend(marks.cursor_bounds(prover, &motion));
         conditional.extend(relations::orders(prover, &motion));
