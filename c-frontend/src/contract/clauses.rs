@@ -124,7 +124,7 @@ fn acsl_clauses(item: &Item) -> Vec<Clause> {
             tokens.extend(own);
         }
     }
-    let (mut clauses, mut rest) = (Vec::new(), tokens.as_slice());
+    let (mut clauses, mut rest) = (Vec::<Clause>::new(), tokens.as_slice());
     // The `assumes` of the current behavior, and the index of its first clause.
     let mut behavior: Option<(Vec<Vec<Token>>, usize)> = None;
     while let [keyword, after @ ..] = rest {
