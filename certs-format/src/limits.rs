@@ -67,5 +67,3 @@ pub const TRACE_TOKENS: usize = 1_500_000;
 pub const CERTIFICATE_EFFORT: usize = 10_000_000;
 /// The work of all the reductions of one certificate.
 pub const CERTIFICATE_WORK: usize = 1 << 25;
-/// Bytes of formulas in the explanation of one proof. Later ones are shown as `...`.
-pub const EXPLANATION_BYTES: usize = 32 << 20;

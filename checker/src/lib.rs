@@ -5,7 +5,6 @@
 pub mod blast;
 mod check;
 pub mod cli;
-mod explain;
 mod export;
 pub mod formula;
 pub mod lemmas;
@@ -19,5 +18,4 @@ pub mod verdict;
 pub mod wlp;
 
 pub use check::{Checked, Rejection, Verdict, check, observe};
-pub use explain::explain;
 pub use export::export;

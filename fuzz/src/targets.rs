@@ -91,7 +91,7 @@ fn program(text: &str) -> bool {
 /// What is checked can be exported.
 fn trace(valid: &Certificate, text: &str) -> bool {
     let changed = Certificate { claim: Claim::Proof(text.to_owned()), ..valid.clone() };
-    if ctcheck::explain(&changed.encode()).is_ok() {
+    if ctgen::explain(&changed.encode()).is_ok() {
         ctcheck::export(&changed).unwrap();
     }
     Trace::parse(text).is_ok()

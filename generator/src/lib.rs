@@ -1,6 +1,7 @@
 //! Proves that a program makes no memory error at any array size, and writes a certificate.
 //! Start at [`prove()`]. Nothing here is trusted: the checker has the last word on every verdict.
 
+mod account;
 pub mod bugs;
 mod certify;
 mod context;
@@ -17,6 +18,7 @@ pub mod thresholds;
 mod traverse;
 mod wlp;
 
+pub use account::explain;
 pub use doubt::{Doubt, Reason};
 pub use extract::{Thresholds, thresholds};
 pub use notation::vc;

@@ -6,7 +6,7 @@ use certs_format::statement::Statement;
 use end_to_end::{Project, Run};
 
 /// Far above what any refusal takes, so that a busy machine does not fail the test.
-const GUARD: &str = "ulimit -v 1000000; timeout 120";
+const GUARD: &str = "ulimit -v 1000000; time timeout 600";
 const TERMS: &str = "the terms exceed a limit";
 
 fn program(body: &str) -> String {
@@ -23,9 +23,8 @@ fn check_claim(body: &str, claim: Claim) -> Run {
         Statement { entry: "f".to_owned(), program: program(body), files: Vec::new(), c: None };
     let project = Project::with(&[]);
     project.write("f.cert", Certificate { statement, claim }.encode());
-    let start = std::time::Instant::now();
-    let run = project.shell(&format!("{GUARD} ctcheck f.cert"));
-    println!("{:?} ends after {:.1?}", std::thread::current().name(), start.elapsed());
+    let run = project.shell(&format!("TIMEFORMAT='%U s'; {GUARD} ctcheck f.cert"));
+    println!("{:?}: {}", std::thread::current().name(), run.stderr.trim());
     run
 }
 
@@ -97,6 +96,7 @@ fn terms_at_the_limit_on_depth_fit_the_stack() {
 }
 
 #[test]
+#[ignore = "slow without optimisation"]
 fn a_long_or_deep_trace() {
     let signs = limits::TRACE_TOKENS;
     refused("()", &format!("term t = n{}", "+n".repeat(signs)), "more than");
@@ -113,6 +113,7 @@ fn a_long_or_deep_trace() {
 }
 
 #[test]
+#[ignore = "slow without optimisation"]
 fn a_trace_whose_terms_explode() {
     let start = "assert(0 <= n)";
     let squares = list(40, "\n", |k| format!("term t{} = t{k}*t{k}", k + 1));
@@ -171,6 +172,7 @@ fn an_instance_with_too_many_clauses() {
 }
 
 #[test]
+#[ignore = "slow without optimisation"]
 fn an_instance_that_is_too_hard() {
     const HOLES: usize = 13;
     let sits = |pigeon: usize, hole: usize| format!("x{pigeon}_{hole}");

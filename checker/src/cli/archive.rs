@@ -22,7 +22,7 @@ pub enum Finding {
     Loose(PathBuf),
 }
 
-/// [`crate::check`] or [`crate::explain`].
+/// [`crate::check`], or a function that also fills in the details of a proof.
 pub type Check = fn(&[u8]) -> Result<Checked, Rejection>;
 
 impl Finding {

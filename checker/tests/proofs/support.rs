@@ -24,7 +24,7 @@ pub fn certificate(program: &str, trace: &str) -> Certificate {
 #[track_caller]
 pub fn check(program: &str, trace: &str) -> Result<Proved, ProofFailure> {
     list_facts(&certificate(program, trace));
-    match ctcheck::explain(&certificate(program, trace).encode()).map(|checked| checked.verdict) {
+    match ctcheck::check(&certificate(program, trace).encode()).map(|checked| checked.verdict) {
         Ok(Verdict::Safe(proved)) => Ok(proved),
         Err(Rejection::Proof(failure)) => Err(failure),
         other => panic!("{other:?}"),

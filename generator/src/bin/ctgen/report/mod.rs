@@ -41,7 +41,7 @@ struct Shelf<'a> {
 
 pub fn run(arguments: &Report) -> Result<u8, Stop> {
     let mut compared = Sources::open(arguments.source.as_deref(), &arguments.build)?;
-    let findings = audit(&arguments.path, compared.as_mut(), ctcheck::explain)?;
+    let findings = audit(&arguments.path, compared.as_mut(), ctgen::explain)?;
     let root = arguments.source.as_deref().unwrap_or(Path::new("."));
     let mut shelf = Shelf {
         root,

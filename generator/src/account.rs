@@ -1,15 +1,17 @@
-//! An accepted proof, obligation by obligation, as text. No verdict rests on this.
+//! An accepted proof, obligation by obligation, as text.
 
-use crate::check::{self, Checked, Rejection, Verdict};
-use crate::proof::{Closure, Proof};
-use crate::terms::Prop;
-use crate::verdict::{Closed, Invariant};
 use certs_format::container::{Certificate, Claim};
-use certs_format::limits;
 use certs_format::program::Program;
 use certs_format::trace::{Ending, Justification, Step};
+use ctcheck::proof::{Closure, Proof};
+use ctcheck::terms::Prop;
+use ctcheck::verdict::{Closed, Invariant};
+use ctcheck::{Checked, Rejection, Verdict};
 
-/// As [`check`](crate::check()), and fills in the invariants and obligations of a proof.
+/// Bytes of formulas in the account of one proof. Later ones are shown as `...`.
+const TEXT_BYTES: usize = 32 << 20;
+
+/// As [`ctcheck::check`], and fills in the invariants and obligations of a proof.
 pub fn explain(bytes: &[u8]) -> Result<Checked, Rejection> {
     let certificate = Certificate::decode(bytes)?;
     let (Claim::Proof(text) | Claim::Refutation(text)) = certificate.claim.clone();
@@ -23,7 +25,7 @@ pub fn explain(bytes: &[u8]) -> Result<Checked, Rejection> {
         obligations: Vec::new(),
         bytes: 0,
     };
-    let mut checked = check::observe(certificate, &mut |proof, number, closed| {
+    let mut checked = ctcheck::observe(certificate, &mut |proof, number, closed| {
         account.add(proof, number, closed)
     })?;
     if let Verdict::Safe(proved) = &mut checked.verdict {
@@ -43,7 +45,7 @@ struct Account<'a> {
 impl Account<'_> {
     /// A short trace can use a long formula many times, so the text has a limit of its own.
     fn text(&mut self, write: impl FnOnce() -> String) -> String {
-        let text = if self.bytes < limits::EXPLANATION_BYTES { write() } else { "...".to_owned() };
+        let text = if self.bytes < TEXT_BYTES { write() } else { "...".to_owned() };
         self.bytes += text.len();
         text
     }
