@@ -6,8 +6,9 @@ pub const STACK_BYTES: usize = 256 << 20;
 /// Runs `job` on a thread with [`STACK_BYTES`] of stack, which deep input needs.
 pub fn with_stack<T: Send>(job: impl FnOnce() -> T + Send) -> std::io::Result<T> {
     std::thread::scope(|scope| {
-        let thread =
-            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, job)?;
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, job);
+        let no_room = |why| format!("no room for {} MiB of stack: {why}", STACK_BYTES >> 20);
+        let thread = thread.map_err(|why| std::io::Error::other(no_room(why)))?;
         thread.join().map_err(|_| std::io::Error::other("internal error"))
     })
 }

@@ -247,6 +247,22 @@ fn many_jobs_fit_a_small_address_space() {
 }
 
 #[test]
+fn too_small_an_address_space_is_a_clear_failure() {
+    let project = mixed();
+    project.shell("ulimit -v 200000; ctgen prove safe.c").exits(2).says("MiB of stack");
+    project.shell("ulimit -v 200000; ctcheck .").exits(3).says("MiB of stack");
+}
+
+#[test]
+fn a_timeout_is_recorded_and_spares_what_is_already_proved() {
+    let project = Project::copy_of("examples");
+    project.ctgen(&["prove", "sort.c"]).exits(0);
+    let hurried = project.ctgen(&["prove", "median_bug.c", "sort.c", "--timeout", "0.000001"]);
+    hurried.exits(3).says("median: timed out").says("safe: sort");
+    project.ctcheck(&["certs"]).exits(3).says("timed out");
+}
+
+#[test]
 fn threshold_vc_show_and_export_describe_a_proof() {
     let project = Project::copy_of("examples");
     project
