@@ -20,6 +20,8 @@ use std::time::{Duration, Instant};
 /// The open obligations whose solutions are tried as inputs, and the solver's work on each.
 const HINTED_OBLIGATIONS: usize = 4;
 const HINT_WORK: usize = 200_000;
+/// The steps of the first run of a solution.
+const HINT_STEPS: u64 = 1_500_000;
 
 #[derive(Debug)]
 pub enum Outcome {
@@ -80,6 +82,7 @@ pub fn prove(statement: &Statement, timeout: Duration) -> Result<Outcome, Syntax
                 open,
                 hints,
                 failed_invariant: None,
+                failing: None,
             }
             .run()
         }
@@ -113,6 +116,8 @@ struct Attempt<'a> {
     open: Vec<(usize, Gap)>,
     failed_invariant: Option<(Invariant, Gap)>,
     hints: Vec<Input>,
+    /// A solution that has been run to an error.
+    failing: Option<Input>,
 }
 
 impl Attempt<'_> {
@@ -138,9 +143,9 @@ impl Attempt<'_> {
                 }
             };
             self.hints.extend(hints.iter().cloned());
-            if let Some((input, _)) =
-                bugs::search(self.program, &hints, self.prover.deadline, effort)
-            {
+            let found =
+                || Some(bugs::search(self.program, &hints, self.prover.deadline, effort)?.0);
+            if let Some(input) = self.failing.take().or_else(found) {
                 return self.refutation(input);
             }
         }
@@ -211,12 +216,16 @@ impl Attempt<'_> {
                 self.prover.deadline,
             ) {
                 let hint = inputs::from_model(self.program, &self.prover.condition, &mut model);
-                let fails =
-                    matches!(runs::run(self.program, &hint, 20_000), runs::Outcome::Fails(_));
-                hints.extend((!hints.contains(&hint)).then_some(hint));
+                let fails = !hints.contains(&hint)
+                    && matches!(
+                        runs::run(self.program, &hint, HINT_STEPS),
+                        runs::Outcome::Fails(_)
+                    );
                 if fails {
-                    return hints.split_off(hints.len() - 1);
+                    self.failing = Some(hint);
+                    break;
                 }
+                hints.extend((!hints.contains(&hint)).then_some(hint));
             }
         }
         hints

@@ -184,7 +184,15 @@ fn cursors(prover: &mut Prover, survey: &Survey, motion: &Motion, clues: &Clues)
     let terms = prover.terms();
     let (mut accesses, mut stored) = (Vec::new(), Vec::new());
     for (changed, back) in written.iter().filter_map(|written| Some((written, written.back?))) {
-        for (memory, _) in history(terms, back, |memory| survey.before.get(&memory).copied()) {
+        let inner = survey.rewritten.range(changed.head..=back).skip(1);
+
+        let inner = inner
+            .map(|(_, back)| *back)
+            .filter(|back| owner(terms, *back) == owner(terms, changed.head));
+        let before = |memory| survey.before.get(&memory).copied();
+        for (memory, _) in
+            [back].into_iter().chain(inner).flat_map(|back| history(terms, back, before))
+        {
             let Contents::Patch(patch) = terms.contents(memory) else { continue };
             if let (Contents::Table(cell, values), true) =
                 (terms.contents(patch.source), terms.memory_time(memory) >= motion.head_times.end)

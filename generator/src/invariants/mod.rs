@@ -4,6 +4,7 @@
 mod bounds;
 mod cases;
 mod contents;
+mod fixed;
 mod marks;
 mod motion;
 mod relations;

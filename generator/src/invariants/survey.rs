@@ -3,7 +3,7 @@
 use super::Tier;
 use super::marks::Marks;
 use super::motion::Motion;
-use super::{bounds, cases, relations, widths};
+use super::{bounds, cases, fixed, relations, widths};
 use crate::prover::Prover;
 use crate::traverse;
 use ctcheck::linear::{Linear, Var};
@@ -24,6 +24,8 @@ pub struct Survey {
     open: BTreeMap<usize, Prop>,
     /// For the contents at a loop's head, those on entry.
     pub before: FxHashMap<Memory, Memory>,
+    /// For the contents at a loop's head, those after an iteration.
+    pub rewritten: BTreeMap<Memory, Memory>,
     pub motions: FxHashMap<usize, Rc<Motion>>,
 }
 
@@ -54,11 +56,12 @@ impl Survey {
             }
         }
         let written = condition.loops.values().flat_map(|model| &model.written);
+        let rewritten = written.clone().filter_map(|one| Some((one.head, one.back?))).collect();
         let before = written
             .flat_map(|written| written.sources.iter().map(|source| (*source, written.entry)))
             .collect();
         let matters = dependencies(prover, open.values().copied());
-        Self { matters, goals_about, open, before, motions: FxHashMap::default() }
+        Self { matters, goals_about, open, before, rewritten, motions: FxHashMap::default() }
     }
 
     pub fn candidates(&mut self, prover: &mut Prover, id: usize, tier: Tier) -> Vec<Prop> {
@@ -81,6 +84,7 @@ impl Survey {
         }
         if tier >= Tier::Cases {
             candidates.extend(cases::by_state(prover, &motion));
+            candidates.extend(fixed::values_at_head(prover, self, &motion));
             candidates.extend(cases::conditional(prover, &motion, &conditional, &plain));
         }
         candidates

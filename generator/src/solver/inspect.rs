@@ -60,8 +60,13 @@ impl Solver {
 
     fn check_values(&mut self, terms: &mut Terms, relevant: &Relevant, exact: bool) -> Finding {
         let fractional = |x: &&Var| !self.simplex.atom_value(terms, **x).is_whole();
-        if let Some(x) = relevant.atoms.iter().find(fractional) {
-            return Finding::Split(integers::split(terms, &self.simplex, *x));
+        let width = |x: &&Var| terms.atom_range(**x).ends().map(|(lo, hi)| hi - lo);
+        if let Some(&x) =
+            relevant.atoms.iter().filter(fractional).min_by_key(|x| (width(x).is_none(), width(x)))
+        {
+            // Cuts alone can grow ever steeper, so every other split is on the atom itself.
+            self.cut_next = !self.cut_next;
+            return Finding::Split(integers::split(terms, &self.simplex, x, self.cut_next));
         }
         let mut model = Model::new(
             relevant.atoms.iter().map(|x| (*x, self.simplex.atom_value(terms, *x).floor())),

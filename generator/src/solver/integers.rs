@@ -9,8 +9,11 @@ use dashu_int::ops::{Abs, DivEuclid};
 use rustc_hash::FxHashMap;
 
 /// A bound that the current solution breaks, and so does its negation. `x` has a fractional value.
-pub fn split(terms: &mut Terms, simplex: &Simplex, x: Var) -> Prop {
-    let form = fractional_form(terms, simplex, x).unwrap_or(Linear::variable(x));
+pub fn split(terms: &mut Terms, simplex: &Simplex, x: Var, may_cut: bool) -> Prop {
+    let form = may_cut
+        .then(|| fractional_form(terms, simplex, x))
+        .flatten()
+        .unwrap_or(Linear::variable(x));
     let floor = simplex.value(terms, &form).floor();
     let above = terms.comparison(&form.shifted(-&floor - 1));
     above.negated_if(floor >= Int::ZERO)

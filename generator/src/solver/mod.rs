@@ -93,6 +93,7 @@ pub struct Solver {
     standing: Vec<Prop>,
     definitions: FxHashMap<Var, Prop>,
     instances: instances::Instances,
+    cut_next: bool,
     work: usize,
 }
 

@@ -81,6 +81,7 @@ fn agrees_with_enumeration() {
                 assert!(holds_at(&mut terms, whole, &symbols, &values));
                 possible += 1;
             }
+            Answer::Undecided => {}
             answer => {
                 let mut points = (-RANGE..=RANGE)
                     .flat_map(|x| (-RANGE..=RANGE).map(move |y| [x.into(), y.into()]));
@@ -90,7 +91,10 @@ fn agrees_with_enumeration() {
             }
         }
     }
-    assert!(possible > 50 && impossible > 50, "{possible} and {impossible}");
+    assert!(
+        possible > 50 && impossible > 50 && possible + impossible >= 392,
+        "{possible} and {impossible}"
+    );
 }
 
 #[test]
