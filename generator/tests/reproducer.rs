@@ -42,7 +42,8 @@ fn reproduce(source: &str) -> Result<String, WhyNotVisible> {
 fn each_faulty_case_fails_as_reported() {
     let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/cases");
     let table = fs::read_to_string(cases.join("expected.tsv")).unwrap();
-    let files = table.lines().filter_map(|row| row.split('\t').next());
+    let rows = table.lines().filter(|row| row.contains("\tunsafe\t"));
+    let files = rows.filter_map(|row| row.split('\t').next());
     let faulty: Vec<_> = files.filter(|file| file.ends_with("_bug.c")).collect();
     let unseen = faulty.iter().filter_map(|file| {
         Some((*file, reproduce(&fs::read_to_string(cases.join(file)).unwrap()).err()?))

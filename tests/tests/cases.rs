@@ -66,6 +66,12 @@ fn idioms() {
     run_group("idioms/");
 }
 
+/// Harnesses and library functions, in the styles of several decades.
+#[test]
+fn styles() {
+    run_group("styles/");
+}
+
 /// One program for each kind of invariant.
 #[test]
 fn invariants() {
