@@ -206,8 +206,11 @@ impl Execution {
 }
 
 impl Object {
+    /// To free any other object is an error, after which nothing matters.
     fn release_if(&mut self, terms: &mut Terms, freed: Prop) {
-        let freed = terms.all([freed, !self.null]);
-        self.released = terms.any([self.released, freed]);
+        if self.on_heap {
+            let freed = terms.all([freed, !self.null]);
+            self.released = terms.any([self.released, freed]);
+        }
     }
 }

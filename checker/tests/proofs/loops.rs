@@ -132,6 +132,7 @@ fn a_release_must_be_listed_and_a_freeze_cannot_be() {
     rejects(body, "", UNDECLARED);
     rejects(body, "loop 0 changes life of 5", Broken::Open(Label::Check(0)));
     accepts("let p := alloc(1, false) in while n < 0 do endanger(p)", "loop 0 changes life of 5");
+    rejects("while n < 0 do free(guess(ptr))", "", Broken::Open(Label::Check(0)));
     rejects("while n < 0 do freeze(a)", "loop 0 changes life of 1, cells of 1", UNDECLARED);
 }
 

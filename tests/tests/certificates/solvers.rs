@@ -17,7 +17,7 @@ fn exported(certificate: &Certificate) -> Project {
 
 /// One answer for each obligation.
 fn answers(project: &Project) -> Vec<String> {
-    let run = project.run(Command::new("z3").args(["-t:60000", "out/obligations.smt2"]));
+    let run = project.run(Command::new("z3").args(["-t:20000", "out/obligations.smt2"]));
     let answers: Vec<_> = run.exits(0).stdout.lines().map(String::from).collect();
     assert_eq!(answers.len(), project.read("out/obligations.smt2").matches("(check-sat)").count());
     answers
