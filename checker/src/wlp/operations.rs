@@ -175,7 +175,8 @@ impl Execution {
 
     fn free(&mut self, at: &Value, place: Place) {
         let allowed = self.surely(at, |terms, object| {
-            let owned = if object.on_heap { !object.released } else { Prop::FALSE };
+            let on_heap = Prop::TRUE.negated_if(!object.on_heap);
+            let owned = terms.all([on_heap, !object.released, !object.frozen]);
             terms.any([object.null, owned])
         });
         let goal = [self.terms.equal(at.number, Term::ZERO), allowed];
