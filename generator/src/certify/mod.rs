@@ -126,8 +126,8 @@ impl<'a> Writer<'a> {
             let mut plain = argument.clone();
             plain.lemmas.retain(|lemma| !matches!(lemma, Lemma::Combine(_)));
             let ranges = self.ranges_used(&argument);
-            if let Some((reduced, ranges)) = self.reduce(&plain, &ranges, path, goal, Effort::Cheap)
-            {
+            let reduced = self.reduce(&plain, &ranges, path, goal, Effort::Cheap);
+            if let Some((reduced, ranges)) = reduced.filter(|(reduced, _)| reduced.is_small()) {
                 self.union.add(&reduced, false);
                 self.justify(label, &plain, &ranges, Some(&reduced));
                 return Some(());

@@ -27,6 +27,15 @@ pub struct Reduced {
 }
 
 impl Reduced {
+    /// Whether no threshold is a type's limit, which says nothing about the program.
+    pub fn is_small(&self) -> bool {
+        let mut ends =
+            self.thresholds.values().flat_map(Values::intervals).flat_map(|(lo, hi)| [lo, hi]);
+        ends.all(|end| {
+            i32::try_from(end).is_ok_and(|end| end.unsigned_abs() < (1 << 31) - (1 << 8))
+        })
+    }
+
     pub fn is_refuted(&self) -> bool {
         let mut effort = INSTANCE_EFFORT;
         self.instances

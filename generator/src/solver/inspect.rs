@@ -17,6 +17,8 @@ pub enum Finding {
     /// Lemmas that only steer products towards their true values.
     Tangents(Vec<Lemma>),
     Solution(Model),
+    /// No way to go on.
+    Nothing,
 }
 
 /// Why the formulas hold under the candidate solution. Nothing else has to be meaningful.
@@ -66,7 +68,8 @@ impl Solver {
         {
             // Cuts alone can grow ever steeper, so every other split is on the atom itself.
             self.cut_next = !self.cut_next;
-            return Finding::Split(integers::split(terms, &self.simplex, x, self.cut_next));
+            let split = integers::split(terms, &self.simplex, x, self.cut_next);
+            return split.map_or(Finding::Nothing, Finding::Split);
         }
         let mut model = Model::new(
             relevant.atoms.iter().map(|x| (*x, self.simplex.atom_value(terms, *x).floor())),

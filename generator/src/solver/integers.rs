@@ -3,20 +3,27 @@
 
 use super::simplex::Simplex;
 use certs_format::Int;
+use certs_format::limits::TERM_NUMBER_BITS;
 use ctcheck::linear::{Linear, Var};
 use ctcheck::terms::{Prop, Terms};
-use dashu_int::ops::{Abs, DivEuclid};
+use dashu_int::ops::{Abs, BitTest, DivEuclid, UnsignedAbs};
 use rustc_hash::FxHashMap;
 
 /// A bound that the current solution breaks, and so does its negation. `x` has a fractional value.
-pub fn split(terms: &mut Terms, simplex: &Simplex, x: Var, may_cut: bool) -> Prop {
-    let form = may_cut
-        .then(|| fractional_form(terms, simplex, x))
-        .flatten()
+/// `None` if the numbers have grown too long.
+pub fn split(terms: &mut Terms, simplex: &Simplex, x: Var, may_cut: bool) -> Option<Prop> {
+    let cut = may_cut.then(|| fractional_form(terms, simplex, x)).flatten();
+    let form = cut
+        .filter(|cut| cut.terms().iter().all(|(_, c)| is_short(c)))
         .unwrap_or(Linear::variable(x));
-    let floor = simplex.value(terms, &form).floor();
+    let floor = Some(simplex.value(terms, &form).floor()).filter(is_short)?;
     let above = terms.comparison(&form.shifted(-&floor - 1));
-    above.negated_if(floor >= Int::ZERO)
+    Some(above.negated_if(floor >= Int::ZERO))
+}
+
+/// A longer number, times another, could pass the limit on terms.
+pub fn is_short(number: &Int) -> bool {
+    number.unsigned_abs().bit_len() <= TERM_NUMBER_BITS / 4
 }
 
 /// Changes variables, keeping them integers, until each tight form fixes one of them.

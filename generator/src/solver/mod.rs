@@ -128,6 +128,7 @@ impl Solver {
             }
             match self.inspect(terms, assumptions, effort.exact_products && tangents < 24) {
                 Finding::Choose(prop) => self.decide(terms, prop),
+                Finding::Nothing => break,
                 Finding::Split(_) if splits >= MOST_SPLITS => break,
                 Finding::Split(prop) => {
                     splits += 1;

@@ -1,6 +1,7 @@
 //! Which two facts to multiply, when the solution gives a product a value that its factors rule out.
 
 use super::inspect::Relevant;
+use super::integers::is_short;
 use super::{Lemma, Model};
 use certs_format::Int;
 use ctcheck::linear::{Linear, Var};
@@ -71,6 +72,7 @@ pub fn broken_lemmas(
         if let Some((value, new)) = holds.then(|| multiplied(terms, &products, &p, &q)).flatten()
             && value < Int::ZERO
             && new <= 1
+            && [&p, &q].iter().all(|form| is_short(&form.constant))
         {
             broken.push((new, p.terms().len() + q.terms().len(), p, q));
         }
@@ -144,6 +146,9 @@ pub fn tangents(terms: &mut Terms, relevant: &Relevant, model: &mut Model) -> Ve
     let mut lemmas = Vec::new();
     for (x, y, _) in splits(terms, relevant, model).into_iter().filter(|(_, _, wrong)| *wrong) {
         let Some((a, b)) = model.form(terms, &x).zip(model.form(terms, &y)) else { continue };
+        if !is_short(&a) || !is_short(&b) {
+            continue;
+        }
         for (s, t) in [(1, 1), (1, -1), (-1, 1), (-1, -1)] {
             let p = terms.term(x.shifted(-&a).times(&s.into()));
             let q = terms.term(y.shifted(-&b).times(&t.into()));
