@@ -124,6 +124,12 @@ impl Attempt<'_> {
     fn run(mut self) -> Result<Claim, Box<Doubt>> {
         self.prover.condition.start.ok_or(Reason::NoInput)?;
         self.reopen();
+        // An access that can never succeed, as through a pointer without a contract, need only be reached.
+        if self.prover.condition.run.obligations.iter().any(|o| o.goal == Prop::FALSE)
+            && let Some((input, _)) = bugs::search(self.program, &[], self.prover.deadline, 0)
+        {
+            return self.refutation(input);
+        }
         let mut proved = self.try_proof(false);
         for stage in STAGES {
             if proved || self.prover.must_stop() {

@@ -43,9 +43,20 @@ fn thresholds_are_the_least_sizes_that_reach_the_access() {
         ("for i in [0 to s - 2] do a[i + 1]", "s = 2"),
         ("for i in [5000 to s - 1] do a[i - 5000] := a[i]", "s = 5001"),
         ("for i in [5000 to s - 1] do a[i - 5001] := a[i]", "s = 5001"),
+        ("for i in [0 to s / 2 - 1] do a[2 * i + 1]", "s = 2"),
     ] {
         assert_eq!(thresholds(&over_array(body)), (expected.to_owned(), true), "{body}");
     }
+}
+
+#[test]
+fn division_by_a_constant_is_exact() {
+    let faulty =
+        ctgen::thresholds(&over_array("for i in [0 to (s + 1) / 3 - 1] do a[3 * i + 2]")).unwrap();
+    assert!(faulty.precise && faulty.values[0].1.contains(&2.into()), "{faulty:?}");
+    assert!(
+        trace(&over_array("for i in [0 to s / 3 - 1] do a[3 * i + 2]")).ends_with("precision\n")
+    );
 }
 
 #[test]

@@ -40,8 +40,10 @@ impl Terms {
         let (positive, negative) = (self.less(Term::ZERO, b), self.less(b, Term::ZERO));
         let mut facts = Vec::new();
         for (sign, size) in [(positive, b), (negative, self.subtract(Term::ZERO, b))] {
-            let last = self.shift(size, -1);
-            let small = self.between(Term::ZERO, remainder, last);
+            // The remainder's own range must not fold these away: the definition has to fix it alone.
+            let room = self.form(size).minus(self.form(remainder)).shifted(-1);
+            let small = [self.form(remainder).clone(), room].map(|end| self.comparison(&end));
+            let small = self.all(small);
             facts.extend([self.is_if(sign, remainder, rest), self.implies(sign, small)]);
         }
         if self.as_number(b).is_none() {

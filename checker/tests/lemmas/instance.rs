@@ -79,3 +79,26 @@ fn interval_arithmetic_excludes_no_solution() {
     }
     assert!(contradictions > 300, "{contradictions} formulas were contradictory");
 }
+
+#[test]
+fn a_parameter_takes_the_range_of_the_form_that_replaced_it() {
+    let faulty = problem("s", "s + 3*i == 40; 2 <= i <= 5", "i < 3 || i > 4");
+    let reduced = check(&faulty, &["eliminate s = 40 - 3*i", "instance i in 2..5"]).unwrap();
+    assert_eq!(thresholds(&reduced), ["25..34"]);
+}
+
+#[test]
+fn opposite_bounds_on_one_form_contradict_exactly_when_no_value_is_left() {
+    let is_contradictory =
+        |facts| Bounds::of(problem("", facts, "k > 0").hypotheses.conjuncts()).is_none();
+    assert!(is_contradictory("i < j; j <= i"));
+    assert!(is_contradictory("i + 5 < j; j <= i"));
+    assert!(!is_contradictory("i <= j; j <= i"));
+    assert!(!is_contradictory("i < j; j <= i + 5"));
+}
+
+#[test]
+fn a_goal_weighs_its_forms_times_its_variables() {
+    let goal = ctcheck::lemmas::Goal::new(&problem("s", "0 <= i < s", "i > j"));
+    assert_eq!(goal.weight(), (4 + 1) * (3 + 1));
+}
