@@ -65,7 +65,9 @@ impl Marks {
         for memory in
             read.chain(model.written.iter().map(|written| written.entry)).collect::<Vec<_>>()
         {
-            if marks.places.iter().all(|(other, _)| *other != memory) {
+            if survey.objects_read.contains(&owner(terms, memory))
+                && marks.places.iter().all(|(other, _)| *other != memory)
+            {
                 marks.places.push((memory, marks.marked_places(terms, survey, memory)));
             }
         }
@@ -238,6 +240,7 @@ fn cursors(prover: &mut Prover, survey: &Survey, motion: &Motion, clues: &Clues)
                 .all(|(x, _)| motion.is_old(terms, *x) || motion.position(*x).is_some());
             let cursor = Cursor { head, entry, view, at, written: value };
             if is_at_head
+                && survey.objects_read.contains(&owner(terms, head))
                 && !motion.is_old_form(terms, &cursor.at)
                 && !cursors.contains(&cursor)
                 && cursors.len() < MOST_CURSORS

@@ -2,7 +2,7 @@
 
 use super::Tier;
 use super::marks::Marks;
-use super::motion::Motion;
+use super::motion::{Motion, owner};
 use super::{bounds, cases, fixed, relations, widths};
 use crate::prover::Prover;
 use crate::traverse;
@@ -19,6 +19,8 @@ const MOST_FORMULAS: usize = 150;
 pub struct Survey {
     /// The atoms that some open goal or some fact depends on.
     pub matters: FxHashSet<Var>,
+    /// The objects whose contents are among those atoms.
+    pub objects_read: FxHashSet<String>,
     /// The open obligations, by the loops whose symbols or memories they mention.
     goals_about: FxHashMap<usize, Vec<Prop>>,
     open: BTreeMap<usize, Prop>,
@@ -60,8 +62,17 @@ impl Survey {
         let before = written
             .flat_map(|written| written.sources.iter().map(|source| (*source, written.entry)))
             .collect();
-        let matters = dependencies(prover, open.values().copied());
-        Self { matters, goals_about, open, before, rewritten, motions: FxHashMap::default() }
+        let (matters, memories) = dependencies(prover, open.values().copied());
+        let objects_read = memories.into_iter().map(|memory| owner(terms, memory)).collect();
+        Self {
+            matters,
+            objects_read,
+            goals_about,
+            open,
+            before,
+            rewritten,
+            motions: FxHashMap::default(),
+        }
     }
 
     pub fn candidates(&mut self, prover: &mut Prover, id: usize, tier: Tier) -> Vec<Prop> {
@@ -130,8 +141,11 @@ impl Survey {
     }
 }
 
-/// Every atom that the goals or any fact depend on, also through loops and memory.
-fn dependencies(prover: &Prover, goals: impl Iterator<Item = Prop>) -> FxHashSet<Var> {
+/// Every atom and memory that the goals or any fact depend on, also through loops and memory.
+fn dependencies(
+    prover: &Prover,
+    goals: impl Iterator<Item = Prop>,
+) -> (FxHashSet<Var>, FxHashSet<Memory>) {
     let (condition, terms) = (&prover.condition, &prover.condition.run.terms);
     let facts = (1..condition.run.facts.next()).map(|fact| condition.run.facts.get(fact).prop);
     let mut props: Vec<Prop> = goals.chain(facts).collect();
@@ -182,5 +196,5 @@ fn dependencies(prover: &Prover, goals: impl Iterator<Item = Prop>) -> FxHashSet
             }
         }
     }
-    found
+    (found, seen)
 }
