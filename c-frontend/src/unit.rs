@@ -26,8 +26,8 @@ pub struct Unit {
     pub(crate) macros: Macros,
     pub(crate) packing: Vec<(usize, Option<u64>)>,
     pub(crate) logic: Definitions,
-    /// Whether some code runs before `main`.
-    pub(crate) has_constructor: bool,
+    /// Whether some code runs before or after `main`.
+    pub(crate) runs_outside_main: bool,
 }
 
 /// A function with a body.
@@ -84,8 +84,9 @@ impl Unit {
             last_end.insert(last.at.file, last.at);
         }
         let originals = files.iter().filter_map(|file| file.original.as_ref());
-        let logic = clauses::definitions(originals.flat_map(|original| &original.annotations));
-        let has_constructor = items.iter().any(|item| item.has_attribute("constructor"));
+        let logic =
+            clauses::definitions(originals.flat_map(comments::Original::judged_annotations));
+        let runs_outside_main = items.iter().any(Item::runs_outside_main);
         Self {
             options,
             files,
@@ -96,7 +97,7 @@ impl Unit {
             macros,
             packing,
             logic,
-            has_constructor,
+            runs_outside_main,
         }
     }
 

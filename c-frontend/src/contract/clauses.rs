@@ -1,12 +1,12 @@
 //! Cuts annotations into clauses and logic definitions.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::source::comments::Annotation;
 use crate::source::lexer::{
     Lexer, Position, Token, TokenKind, inside_group, past_group, split_outside, text_at,
 };
-use crate::source::outline::Item;
+use crate::source::outline::{Attribute, Item};
 
 /// The words that start a clause of a function's contract.
 const CONTRACT_WORDS: &str = "requires assumes assigns frees allocates ensures exits terminates \
@@ -61,7 +61,7 @@ pub struct Clause {
 #[derive(Debug)]
 pub struct Definition {
     pub parameters: Vec<Vec<Token>>,
-    /// Empty if it is defined by axioms or by induction.
+    /// Empty if it is defined by axioms or by induction, or if the preprocessor may skip it.
     pub body: Vec<Token>,
 }
 
@@ -116,19 +116,24 @@ fn is_contract(tokens: &[Token]) -> bool {
 /// The clauses of one item's ACSL comments, which may be many `//@` lines.
 fn acsl_clauses(item: &Item) -> Vec<Clause> {
     let (mut tokens, mut doubtful) = (Vec::new(), false);
+    let mut block_starts = HashSet::new();
     for annotation in &item.annotations {
         let own = tokens_of(annotation);
         let continues = tokens.last().is_some_and(|last: &Token| !last.is(";"));
         if continues || is_contract(&own) {
             doubtful |= annotation.doubtful;
+            block_starts.extend(annotation.is_block.then_some(tokens.len()));
             tokens.extend(own);
         }
     }
     let (mut clauses, mut rest) = (Vec::<Clause>::new(), tokens.as_slice());
     // The `assumes` of the current behavior, and the index of its first clause.
     let mut behavior: Option<(Vec<Vec<Token>>, usize)> = None;
+    let mut behavior_may_have_ended = false;
     while let [keyword, after @ ..] = rest {
+        behavior_may_have_ended |= block_starts.contains(&(tokens.len() - rest.len()));
         if keyword.is("behavior") && text_at(after, 1) == ":" {
+            behavior_may_have_ended = false;
             (behavior, rest) =
                 (Some((Vec::new(), clauses.len())), after.get(2..).unwrap_or_default());
             continue;
@@ -142,6 +147,9 @@ fn acsl_clauses(item: &Item) -> Vec<Clause> {
         let kind = match (keyword.text.as_str(), &mut behavior) {
             ("requires", _) if doubtful => {
                 ClauseKind::Unreadable("a directive stands between it and its function")
+            }
+            ("requires", Some(_)) if behavior_may_have_ended => {
+                ClauseKind::Unreadable("it follows a behavior of another comment")
             }
             ("requires", _) => ClauseKind::Requires,
             ("assigns", None) if !doubtful => ClauseKind::Assigns,
@@ -196,19 +204,26 @@ pub fn clauses(item: &Item) -> Vec<Clause> {
 }
 
 pub fn has_contract(item: &Item) -> bool {
-    let is_clause = |name: &str| name == "access" || name.starts_with("__CPROVER_");
     let head = item.tokens.iter().take_while(|token| !token.is("{"));
-    item.attributes.iter().any(|attribute| attribute.outermost && is_clause(&attribute.name))
+    item.attributes.iter().any(|attribute| attribute.outermost && is_clause(attribute))
         || head.skip_while(|token| !token.is("[")).any(|token| token.is("static"))
-        || item.annotations.iter().any(|each| listed(CONTRACT_WORDS, text_at(&tokens_of(each), 0)))
+        || item.annotations.iter().any(starts_contract)
+}
+
+pub fn is_clause(attribute: &Attribute) -> bool {
+    attribute.name == "access" || attribute.name.starts_with("__CPROVER_")
+}
+
+pub fn starts_contract(annotation: &Annotation) -> bool {
+    listed(CONTRACT_WORDS, text_at(&tokens_of(annotation), 0))
 }
 
 /// The predicates and logic functions of a unit's annotations.
-pub fn definitions<'a>(annotations: impl Iterator<Item = &'a Annotation>) -> Definitions {
+pub fn definitions(annotations: impl Iterator<Item = Annotation>) -> Definitions {
     let words = ["predicate", "logic", "inductive"];
     let mut found = Definitions::new();
     for annotation in annotations.filter(|each| words.iter().any(|word| each.text.contains(word))) {
-        let tokens = tokens_of(annotation);
+        let tokens = tokens_of(&annotation);
         let mut rest = tokens.as_slice();
         while let [first, after @ ..] = rest {
             rest = after;
@@ -216,7 +231,10 @@ pub fn definitions<'a>(annotations: impl Iterator<Item = &'a Annotation>) -> Def
                 let whole = until_end(after);
                 let head = whole.iter().position(|t| t.opens() || t.is("=")).unwrap_or(whole.len());
                 let name = text_at(whole, head.saturating_sub(1)).to_owned();
-                let (definition, length) = definition(whole, head);
+                let (mut definition, length) = definition(whole, head);
+                if annotation.doubtful {
+                    definition.body.clear();
+                }
                 found.entry(name).or_default().push(definition);
                 rest = after.get(length..).unwrap_or_default();
             }

@@ -37,7 +37,8 @@ impl Lowerer<'_> {
         }
         let old = (!operator.is_empty()).then(|| self.load(target.clone())).transpose()?;
         let (middle, value) = (self.effects.mark(), self.value(right)?);
-        let checks = self.unordered(&[(start, &Code::unit()), (middle, &value.code)])?;
+        let read = self.discard(value.clone())?;
+        let checks = self.unordered(&[(start, &Code::unit()), (middle, &read)])?;
         // In `a[i] = a[j] = 0` both stores write the same bytes, so their order is of no account.
         let is_chained = matches!(&right.node, Expression::BinaryOperator(inner) if inner.node.operator.node == BinaryOperator::Assign);
         if is_chained

@@ -26,6 +26,16 @@ impl Lowerer<'_> {
     pub(super) fn call_by_contract(&mut self, call: &Call) -> Result<Value> {
         let (values, mut steps) = self.arguments(call)?;
         let arguments = self.held(values, &mut steps)?;
+        if !self.globals.functions.is_empty()
+            && arguments
+                .iter()
+                .any(|each| self.holds_pointers(each.ty.pointee().unwrap_or(&each.ty)))
+        {
+            return Err(self.unsupported(format!(
+                "a callback that `{}`, which has no body, may be given",
+                call.name
+            )));
+        }
         let (mut terms, mark) = (Terms::default(), self.effects.mark());
         self.inputs.fresh.clear();
         self.contract(call.name, &arguments, |this, part| this.add_part(part, &mut terms))?;

@@ -47,6 +47,8 @@ impl<'a> Lowerer<'a> {
             return Ok(value);
         }
         if self.mode == Mode::Unevaluated {
+            let is_aligned = call.signature.as_ref().is_some_and(|s| s.returns.alignment.is_some());
+            self.inexact_types += usize::from(is_aligned);
             self.effects.push(Effect::Stop);
             return Ok(Value::new(self.library_type(&call)?, Code::name("unevaluated")));
         }
@@ -58,7 +60,14 @@ impl<'a> Lowerer<'a> {
             self.definition(self.frame.home, name, |home| home.unit.body_of(name))?
         {
             let (arguments, checks) = self.arguments(&call)?;
-            return Ok(self.inline(home, item, arguments, &call.returns())?.after(checks));
+            let inline =
+                |this: &mut Self, arguments| this.inline(home, item, arguments, &call.returns());
+            let value = if home.unit.is_static(name) {
+                inline(self, arguments)?
+            } else {
+                self.inline_external(&call, arguments, inline)?
+            };
+            return Ok(value.after(checks));
         }
         if let Some(value) = self.library_call(&call)? {
             return Ok(value);
@@ -184,8 +193,9 @@ impl<'a> Lowerer<'a> {
                 types.and_then(|types| types.get(index)).map_or(value.ty.promoted(), Type::clone);
             values.push(self.located(argument.span, |this| this.convert(value, &ty))?);
         }
-        let operands: Vec<_> =
-            marks.into_iter().zip(values.iter().map(|value| &value.code)).collect();
+        let codes =
+            values.iter().map(|value| self.discard(value.clone())).collect::<Result<Vec<_>>>()?;
+        let operands: Vec<_> = marks.into_iter().zip(&codes).collect();
         let checks = self.unordered(&operands)?;
         Ok((values, checks))
     }

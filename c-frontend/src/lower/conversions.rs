@@ -5,7 +5,7 @@ use certs_format::Int;
 use super::code::{Code, Step};
 use super::types::{Kind, Type};
 use super::value::Value;
-use super::{Lowerer, Result};
+use super::{Lowerer, Mode, Result};
 
 /// An exact integer, reduced to the integer type `ty`.
 pub fn wrapped(ty: &Type, exact: Code) -> Value {
@@ -29,6 +29,9 @@ impl Lowerer<'_> {
     /// Converts as a cast or an assignment does.
     pub(super) fn convert(&mut self, value: Value, to: &Type) -> Result<Value> {
         let (from, ty) = (value.ty.clone(), to.unqualified());
+        if self.mode == Mode::Run && value.constant.is_none() && self.hides_pointers(&from, to) {
+            self.globals.has_hidden_pointers = true;
+        }
         Ok(match (&from.kind, &to.kind) {
             (_, Kind::Void) => Value::void(value.code),
             (Kind::Record(_), Kind::Record(_))
@@ -61,6 +64,18 @@ impl Lowerer<'_> {
             }
             _ => self.arbitrary("guess", to)?.after(vec![Step::Do(value.code)]),
         })
+    }
+
+    fn hides_pointers(&mut self, from: &Type, to: &Type) -> bool {
+        match (from.pointee(), &to.kind) {
+            (Some(_), Kind::Int(..)) => true,
+            (Some(old), Kind::Pointer(new)) if !old.is_void() => {
+                let is_same =
+                    matches!((&old.kind, &new.kind), (Kind::Record(a), Kind::Record(b)) if a == b);
+                !is_same && !self.holds_pointers(new) && self.holds_pointers(old)
+            }
+            _ => false,
+        }
     }
 
     /// Whether a scalar differs from zero, as a core boolean.

@@ -1,7 +1,7 @@
 //! Declarations in blocks, and the variables and objects that they create.
 
 use lang_c::ast::*;
-use lang_c::span::Node;
+use lang_c::span::{Node, Span};
 
 use super::code::{Code, Step};
 use super::declarators::declared_name;
@@ -11,6 +11,7 @@ use super::scopes::Binding;
 use super::types::{Kind, Length, Type};
 use super::value::Value;
 use super::{Lowerer, Result};
+use crate::contract::clauses;
 
 fn has_storage(declaration: &Declaration, wanted: StorageClassSpecifier) -> bool {
     declaration.specifiers.iter().any(|specifier| {
@@ -69,6 +70,11 @@ impl Lowerer<'_> {
                     this.bind(name, Binding::Typedef(ty));
                 } else if has(StorageClassSpecifier::Extern) || matches!(ty.kind, Kind::Function(_))
                 {
+                    if this.frame.home.unit.body_of(name).is_none()
+                        && this.has_local_contract(*span)
+                    {
+                        return Err(this.unsupported("a contract on a prototype in a block"));
+                    }
                     this.bind(name, Binding::External(ty));
                 } else if has(StorageClassSpecifier::Static) {
                     this.static_local(name, ty, initializer.as_ref(), declarator.span.start)?;
@@ -84,6 +90,26 @@ impl Lowerer<'_> {
             })?;
         }
         Ok(steps)
+    }
+
+    fn has_local_contract(&self, declaration: Span) -> bool {
+        let Some((_, item)) = self.frame.item else { return false };
+        let index = |offset| self.frame.map.token_index(offset);
+        let range = index(declaration.start)..index(declaration.end);
+        let Some([previous, tokens @ ..]) =
+            item.tokens.get(range.start.saturating_sub(1)..range.end)
+        else {
+            return false;
+        };
+        let annotations = tokens.first().and_then(|first| {
+            let original = self.frame.home.unit.files.get(first.at.file)?.original.as_ref()?;
+            let is_earlier = previous.at.file == first.at.file && previous.at < first.at;
+            let from = if is_earlier { previous.at } else { Default::default() };
+            Some(original.annotations_before(from, first.at))
+        });
+        annotations.iter().flatten().any(clauses::starts_contract)
+            || tokens.iter().any(|token| token.is("static"))
+            || item.attributes.iter().any(|a| range.contains(&a.before) && clauses::is_clause(a))
     }
 
     /// Works out a type, and the steps that bind the lengths of its variable-length arrays.
@@ -116,7 +142,7 @@ impl Lowerer<'_> {
         let ty = self.completed(ty, initialiser)?;
         let mut creation = Vec::new();
         let local = if self.is_variable(name, &ty) {
-            let garbage = self.arbitrary("any", &ty)?.plain();
+            let garbage = self.garbage("any", &ty)?.plain();
             self.variable(name, &ty, garbage, &mut creation)
         } else {
             self.object(name, &ty, &mut creation)?
@@ -138,7 +164,7 @@ impl Lowerer<'_> {
                 }
                 Vec::from_iter(reads_itself.then_some(Step::Do(assignment)))
             }
-            (Some(initialiser), ..) => self.initialise(&local, initialiser, hoisted.is_none())?,
+            (Some(initialiser), ..) => self.initialise(&local, initialiser)?,
         };
         Ok(match hoisted {
             Some(outside) => {
@@ -253,7 +279,7 @@ impl Lowerer<'_> {
         self.check_literal_storage(&ty)?;
         let mut steps = Vec::new();
         let object = self.object("literal", &ty, &mut steps)?;
-        steps.extend(self.initialise(&object, &list, true)?);
+        steps.extend(self.initialise(&object, &list)?);
         Ok(Lvalue::at(ty, self.address(object)?.after(steps)))
     }
 }

@@ -99,6 +99,21 @@ impl Lowerer<'_> {
 
     /// A type name, and the steps that bind the lengths of its variable-length arrays.
     pub(super) fn variable_type(&mut self, name: &TypeName) -> Result<(Type, Vec<Step>)> {
+        let spans = name.specifiers.iter().map(|each| each.span);
+        let spans = spans.chain(name.declarator.iter().map(|each| each.span));
+        if let Some((start, end)) =
+            spans.clone().map(|span| span.start).min().zip(spans.map(|span| span.end).max())
+        {
+            let tokens = self.frame.map.token_index(start)..=self.frame.map.token_index(end);
+            if self
+                .frame
+                .attributes
+                .iter()
+                .any(|a| a.name == "aligned" && tokens.contains(&a.before))
+            {
+                return Err(self.unsupported("`aligned` in a type name"));
+            }
+        }
         self.with_lengths(|this| {
             let base = this.member_type(&name.specifiers)?;
             let steps = name.declarator.as_ref().map(|each| derivations(&each.node));

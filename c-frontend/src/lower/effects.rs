@@ -12,6 +12,8 @@ use super::{Lowerer, Mode, Result};
 
 /// How many copies of a pointer are followed back to its source.
 const MAX_COPIES: usize = 16;
+/// The bytes that `free` affects, to whatever member its argument is confined.
+const WHOLE_OBJECT: Option<(i64, i64)> = Some((i64::MIN, i64::MAX));
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Target {
@@ -70,6 +72,10 @@ impl Target {
         Self::Memory(origin.map(|o| o.root.clone()), origin.and_then(|o| o.extent(size)))
     }
 
+    pub fn object_of(pointer: &Value) -> Self {
+        Self::Memory(pointer.origin.as_ref().map(|origin| origin.root.clone()), WHOLE_OBJECT)
+    }
+
     pub const ANYWHERE: Self = Self::Memory(None, None);
 
     /// Whether the two are different variables, or different bytes from one root.
@@ -117,6 +123,7 @@ impl<'l> Locals<'l> {
             Target::Memory(Some(root), bytes) => (root.clone(), *bytes),
             _ => return Some(target.clone()),
         };
+        let whole = bytes.filter(|_| bytes == WHOLE_OBJECT);
         for _ in 0..MAX_COPIES {
             let (name, is_loaded) = (root.name.as_str(), !root.loads.is_empty());
             let has_moved = self.written.contains(name);
@@ -128,7 +135,7 @@ impl<'l> Locals<'l> {
             match (self.declared.contains(name), others.as_slice()) {
                 _ if is_loaded && has_moved => break,
                 (true, _) if objects.contains(name) && !is_loaded => return None,
-                (false, []) => return Some(Target::Memory(Some(root), bytes)),
+                (false, []) => return Some(Target::Memory(Some(root), whole.or(bytes))),
                 (true, [Some(source)]) => {
                     let moved = |offset: i64| offset.checked_add(source.offset?);
                     if let Some(first) = root.loads.first_mut() {
@@ -175,6 +182,17 @@ impl Log {
     /// Whether anything but reading has happened.
     pub fn changes_since(&self, mark: usize) -> bool {
         self.since(mark).iter().any(|effect| !matches!(effect, Effect::Read(_) | Effect::Fail))
+    }
+
+    pub fn may_leave_since(&self, mark: usize) -> bool {
+        self.since(mark).iter().any(|effect| matches!(effect, Effect::Stop | Effect::Jump(_)))
+    }
+
+    pub fn accesses_since(&self, mark: usize, object: &Root) -> bool {
+        self.since(mark).iter().any(|effect| {
+            matches!(effect, Effect::Read(target) | Effect::Write(target) | Effect::CalleeWrite(target)
+                if matches!(target, Target::Memory(Some(root), _) if root == object))
+        })
     }
 
     pub fn mentions_since(&self, mark: usize, variable: &str) -> bool {

@@ -22,6 +22,11 @@ impl Lowerer<'_> {
             let ExternalDeclaration::FunctionDefinition(function) = tree else {
                 return Err(this.unsupported("this function definition"));
             };
+            if name == "main" && this.units.iter().any(|unit| unit.runs_outside_main) {
+                return Err(
+                    this.unsupported("a constructor or destructor, which runs outside `main`")
+                );
+            }
             let returns = this.return_type(tree, &function.node)?;
             this.interface.returns = this.spell(&returns);
             let (arguments, _) = this.in_scope(|this| this.parameters(&function.node))?;

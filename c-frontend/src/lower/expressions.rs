@@ -66,6 +66,35 @@ fn has_variable_length(ty: &Type) -> bool {
     }
 }
 
+fn operand_of<'e>(
+    operator: &UnaryOperator,
+    expression: &'e Node<Expression>,
+) -> Option<&'e Node<Expression>> {
+    match &expression.node {
+        Expression::UnaryOperator(unary) if unary.node.operator.node == *operator => {
+            Some(&unary.node.operand)
+        }
+        _ => None,
+    }
+}
+
+fn locates_errno(expression: &Expression) -> bool {
+    matches!(expression, Expression::Call(call) if matches!(&call.node.callee.node,
+        Expression::Identifier(name) if name.node.name == "__errno_location"))
+}
+
+/// Whether an array that this expression gives is reached by `[]` or `*`.
+fn is_row(expression: &Expression) -> bool {
+    matches!(expression, Expression::BinaryOperator(_) | Expression::UnaryOperator(_))
+}
+
+/// Other zero pointers to `void` may or may not be null pointer constants, which decide a type.
+fn is_plain_null(expression: &Expression, value: &Value) -> bool {
+    value.ty.pointee().is_some_and(|target| !target.is_const && !target.is_volatile)
+        && matches!(expression, Expression::Cast(cast)
+            if matches!(cast.node.expression.node, Expression::Constant(_)))
+}
+
 impl Operand {
     pub fn ty(&self) -> &Type {
         match self {
@@ -101,8 +130,26 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn condition(&mut self, expression: &Node<Expression>) -> Result<Value> {
+        if let Some(operand) = operand_of(&UnaryOperator::Negate, expression) {
+            return self.located(expression.span, |this| {
+                this.value(operand).and_then(|value| this.negation(value))
+            });
+        }
         let value = self.value(expression)?;
         self.located(expression.span, |this| this.test(value))
+    }
+
+    /// `!operand` as a number. The compiler flips one bit of a `_Bool`, whatever its byte holds.
+    fn negated_number(&mut self, operand: &Node<Expression>) -> Result<Value> {
+        let operand_span = operand.span;
+        let operand = self.unread(operand)?;
+        let is_stored_truth = matches!(&operand, Operand::Lvalue(lvalue)
+            if matches!(lvalue.ty.kind, Kind::Bool) && lvalue.cells().is_some());
+        let value = self.located(operand_span, |this| this.read(operand))?;
+        if is_stored_truth && !self.is_pure() {
+            return Ok(Value::new(Type::int(), self.emit("negated_truth", &[&value.plain()])));
+        }
+        self.negation(value)
     }
 
     pub(super) fn unread(&mut self, expression: &Node<Expression>) -> Result<Operand> {
@@ -110,6 +157,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn lvalue(&mut self, expression: &Node<Expression>) -> Result<Lvalue> {
+        if self.is_standard_stream(&expression.node)? {
+            return Err(self.unsupported("changing a standard stream, or taking its address"));
+        }
         match self.unread(expression)? {
             Operand::Lvalue(lvalue) => Ok(lvalue),
             Operand::Value(_) => Err(self.invalid("an lvalue is required here")),
@@ -118,10 +168,16 @@ impl Lowerer<'_> {
 
     /// The type of the operand of `sizeof` or `typeof`.
     pub(super) fn type_of(&mut self, expression: &Node<Expression>) -> Result<Type> {
+        let inexact_types = self.inexact_types;
         let (operand, changes) = self.in_mode(Mode::Unevaluated, |this| {
             let mark = this.effects.mark();
             Ok((this.unread(expression)?, this.effects.changes_since(mark)))
         })?;
+        if self.inexact_types != inexact_types {
+            return Err(self.unsupported(
+                "the size or type of an expression with a bit-field, an aligned type or `__builtin_choose_expr`",
+            ));
+        }
         // Such an operand is evaluated after all.
         if changes && has_variable_length(operand.ty()) {
             return Err(self.unsupported("a side effect in the size of a variable-length array"));
@@ -159,6 +215,9 @@ impl Lowerer<'_> {
                 return self.binary_expression(&binary.node, used);
             }
             Expression::Constant(constant) => self.literal(&constant.node)?,
+            Expression::Call(_) if locates_errno(expression) => {
+                return Err(self.unsupported("the address of `errno`"));
+            }
             Expression::Call(call) => self.call(&call.node)?,
             Expression::SizeOfTy(name) => {
                 let (ty, lengths) = self.variable_type(&name.node.0.node)?;
@@ -217,6 +276,7 @@ impl Lowerer<'_> {
 
     fn cast(&mut self, cast: &CastExpression) -> Result<Value> {
         let (mut ty, lengths) = self.variable_type(&cast.type_name.node)?;
+        self.inexact_types += usize::from(ty.alignment.is_some());
         if ty.is_void() {
             return self.effect(&cast.expression).map(Value::void);
         }
@@ -270,12 +330,23 @@ impl Lowerer<'_> {
                     used,
                 )?
             }
+            // Library calls do not change `errno`; each mention of it does.
+            Address
+                if operand_of(&Indirection, operand).is_some_and(|p| locates_errno(&p.node)) =>
+            {
+                return Err(self.unsupported("the address of `errno`"));
+            }
             Address => self.lvalue(operand).and_then(|lvalue| self.address(lvalue))?,
             Indirection => {
-                let pointer = self.value(operand)?;
+                let pointer = match &operand.node {
+                    Expression::Call(call) if locates_errno(&operand.node) => {
+                        self.located(operand.span, |this| this.call(&call.node))?
+                    }
+                    _ => self.value(operand)?,
+                };
                 return self.dereference(pointer).map(Operand::Lvalue);
             }
-            Negate => self.value(operand).and_then(|value| self.negation(value))?,
+            Negate => self.negated_number(operand)?,
             Plus => self.value(operand).and_then(|value| self.unary("+", value))?,
             Minus => self.value(operand).and_then(|value| self.unary("-", value))?,
             Complement => self.value(operand).and_then(|value| self.unary("~", value))?,
@@ -311,11 +382,18 @@ impl Lowerer<'_> {
             array if array.ty().is_array() => array,
             other => Operand::Value(self.read(other)?),
         };
-        let (middle, index) = (self.effects.mark(), self.value(index)?);
+        let (middle, operand) = (self.effects.mark(), self.unread(index)?);
+        if operand.ty().is_array() && is_row(&index.node) {
+            return match array {
+                Operand::Value(index) if !self.effects.changes_since(start) => {
+                    self.subscripted(operand, true, index)
+                }
+                _ => Err(self.unsupported("a side effect in a subscript of the form `index[row]`")),
+            };
+        }
+        let index = self.located(index.span, |this| this.read(operand))?;
         let checks = self.unordered(&[(start, &Code::unit()), (middle, &index.code)])?;
-        let is_row =
-            matches!(base.node, Expression::BinaryOperator(_) | Expression::UnaryOperator(_));
-        let mut element = self.subscripted(array, is_row, index)?;
+        let mut element = self.subscripted(array, is_row(&base.node), index)?;
         if let Storage::Memory(cells) = &mut element.storage
             && !checks.is_empty()
         {
@@ -351,6 +429,17 @@ impl Lowerer<'_> {
         };
         let (then, otherwise) =
             (branch(&choice.then_expression)?, branch(&choice.else_expression)?);
+        let is_doubtful = |expression: &Node<Expression>, value: &Value, other: &Value| {
+            value.is_zero()
+                && value.ty.pointee().is_some_and(Type::is_void)
+                && other.ty.pointee().is_some_and(|target| !target.is_void())
+                && !is_plain_null(&expression.node, value)
+        };
+        if is_doubtful(&choice.then_expression, &then, &otherwise)
+            || is_doubtful(&choice.else_expression, &otherwise, &then)
+        {
+            return Err(self.unsupported("`?:` with a null pointer of this form"));
+        }
         self.conditional(&test, then, otherwise)
     }
 

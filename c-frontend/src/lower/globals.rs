@@ -41,6 +41,8 @@ pub struct Globals<'a> {
     contents: Vec<Step>,
     mutable: Vec<String>,
     hold_pointers: bool,
+    /// Whether a cast has hidden a pointer in a number, or behind a type that holds none.
+    pub has_hidden_pointers: bool,
     /// Whether a static initialiser is being lowered.
     initialising: bool,
 }
@@ -72,7 +74,7 @@ impl Globals<'_> {
     /// Puts `body` after the creation of all globals.
     pub fn around(self, body: &Code) -> String {
         let call = |name, object: &[&Code]| Step::Do(Code::call(name, object, ""));
-        let change_all = match self.hold_pointers {
+        let change_all = match self.hold_pointers || self.has_hidden_pointers {
             true => vec![call("clobber_all", &[]), call("endanger_all", &[])],
             false => {
                 self.mutable.iter().map(|name| call("clobber", &[&Code::name(name)])).collect()
@@ -186,10 +188,6 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(known) = self.globals.known.get(&key) {
             return Ok(known.clone());
-        }
-        if !is_const && self.interface.is_main && self.units.iter().any(|unit| unit.has_constructor)
-        {
-            return Err(self.unsupported("a global that a constructor may change before `main`"));
         }
         let (size, is_local) = (self.fixed_size(ty)?, matches!(key, Key::Local(..)));
         let core = if is_input {

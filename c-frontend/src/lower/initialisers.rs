@@ -43,6 +43,10 @@ pub struct Contents {
     entries: BTreeMap<(u64, usize), Entry>,
     /// The values that are computed, each with the mark of its effects.
     operands: Vec<(usize, Code)>,
+    /// Where the latest computed value goes.
+    last_computed: (u64, usize),
+    /// Whether the computed values run in another order than they are written in.
+    is_reordered: bool,
     /// The member chosen for each union, by offset and type.
     members: HashMap<(u64, usize), u64>,
 }
@@ -84,19 +88,31 @@ impl Lowerer<'_> {
         Ok(element.array(Length::Fixed(self.in_mode(Mode::Unevaluated, count)?)))
     }
 
-    /// Initialises an automatic object. `is_fresh` if no branch has run since it was created.
+    /// Initialises an automatic object.
     pub(super) fn initialise(
         &mut self,
         object: &Lvalue,
         initialiser: &Node<Initializer>,
-        is_fresh: bool,
     ) -> Result<Vec<Step>> {
+        let mark = self.effects.mark();
         let contents = self.contents(&object.ty, Some(initialiser))?;
-        let is_literal = contents.entries.values().all(Entry::is_literal);
+        if contents.is_reordered && self.effects.may_leave_since(mark) {
+            return Err(
+                self.unsupported("designators out of order, with a value that may stop the run")
+            );
+        }
+        let origin = object.cells().and_then(|cells| cells.address.origin.as_ref());
+        if !object.ty.is_scalar()
+            && origin.is_some_and(|o| self.effects.accesses_since(mark, &o.root))
+        {
+            return Err(self.unsupported("an initialiser that accesses its own object"));
+        }
+        let is_constant =
+            self.effects.mark() == mark || contents.entries.values().all(Entry::is_literal);
         let mut steps = self.write_contents(object, contents)?;
         // A compiler may put such an object in read-only memory.
         if let Some(cells) =
-            object.cells().filter(|_| is_fresh && is_literal && object.ty.innermost().is_const)
+            object.cells().filter(|_| is_constant && object.ty.innermost().is_const)
         {
             steps.push(Step::Do(self.emit("freeze", &[&cells.address.code])));
         }
@@ -164,7 +180,7 @@ impl Lowerer<'_> {
     ) -> Result<Value> {
         let (mark, value) = (self.effects.mark(), self.value(expression)?);
         if value.constant.is_none() {
-            contents.operands.push((mark, value.code.clone()));
+            contents.operands.push((mark, self.discard(value.clone())?));
         }
         Ok(value)
     }
@@ -362,6 +378,9 @@ impl Lowerer<'_> {
         self.clear(&slot, contents)?;
         let (value, size) = (self.convert(value, &slot.ty)?, self.fixed_size(&slot.ty)?);
         let key = (slot.offset, slot.bits.map_or(0, |bits| bits.shift));
+        if value.constant.is_none() {
+            contents.is_reordered |= key < std::mem::replace(&mut contents.last_computed, key);
+        }
         contents.entries.insert(key, Entry { slot, size, value });
         Ok(())
     }

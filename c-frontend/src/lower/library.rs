@@ -6,23 +6,25 @@ use super::calls::Call;
 use super::code::{Code, Step};
 use super::conversions::wrapped;
 use super::effects::{Effect, Target};
+use super::scopes::Binding;
 use super::types::{Kind, Type};
 use super::value::Value;
 use super::{Lowerer, Mode, Result};
 use crate::Nondet;
-use crate::source::outline::QUANTIFIER;
+use crate::source::outline::{Item, QUANTIFIER};
 
 /// The functions with a definition in the prelude: their names, then their signature, then the
 /// definition if it has another name.
 ///
 /// In a signature, the result comes first. `r` is a pointer that is read through, `w` one that is
-/// written through, `p` a returned pointer, `m` one that is freshly allocated; `i`, `l`, `h`, `u`
-/// and `z` are `int`, `long`, and the unsigned types of 2, 4 and 8 bytes; `v` is `void`.
+/// written through, `f` one that is freed, `p` a returned pointer, `m` one that is freshly
+/// allocated; `i`, `l`, `h`, `u` and `z` are `int`, `long`, and the unsigned types of 2, 4 and 8
+/// bytes; `v` is `void`.
 const MODELS: [(&str, &str, &str); 32] = [
     ("malloc", "mz", ""),
     ("calloc aligned_alloc", "mzz", ""),
-    ("realloc", "mwz", ""),
-    ("free", "vw", ""),
+    ("realloc", "mfz", ""),
+    ("free", "vf", ""),
     ("memcpy memmove strncpy strncat", "pwrz", ""),
     ("memset", "pwiz", ""),
     ("bzero explicit_bzero", "vwz", "bzero"),
@@ -56,6 +58,14 @@ const MODELS: [(&str, &str, &str); 32] = [
 /// Names that only have a meaning after `__builtin_`.
 const BUILTIN_ONLY: &str =
     "bswap popcount clz ctz trap unreachable add_overflow sub_overflow mul_overflow inf huge_val";
+
+/// Functions that GCC does not know, and that do not return the `int` it then assumes.
+const NEED_DECLARATION: &str = "htons ntohs htonl ntohl atol atoll";
+
+/// Functions that GCC may replace by its own code, beside those of `MODELS` and `NUMERIC`.
+const OTHER_BUILTINS: &str = "abort alloca bcmp bcopy exit ffs ffsl ffsll fprintf fputc fputs \
+    fwrite index isascii mempcpy printf putc rindex snprintf sprintf stpncpy strcasecmp \
+    strncasecmp toascii";
 
 const HALTING: &str = "abort exit _exit _Exit quick_exit trap __assert_fail __VERIFIER_error";
 
@@ -106,9 +116,13 @@ impl Lowerer<'_> {
         let name = plain_name(call.name);
         match model(name).and_then(|model| model.0.chars().next()) {
             _ if call.signature.is_some() => Ok(call.returns()),
+            _ if listed(NEED_DECLARATION, name) => {
+                Err(self.unsupported(format!("`{name}` without a declaration")))
+            }
             Some(letter) => Ok(letter_type(letter)),
             None if name == "alloca" => Ok(letter_type('p')),
-            None if name.starts_with("is") || name.ends_with("_overflow") => Ok(Type::int()),
+            None if name != call.name && name.ends_with("_overflow") => Ok(Kind::Bool.into()),
+            None if name.starts_with("is") => Ok(Type::int()),
             None if ["fpclassify", "signbit", "putchar", "getchar", "srand"].contains(&name) => {
                 Ok(Type::int())
             }
@@ -118,6 +132,35 @@ impl Lowerer<'_> {
             }
             None => Ok(Type::int()),
         }
+    }
+
+    /// A call of an external function of the project. GCC may use a built-in of that name instead.
+    pub(super) fn inline_external(
+        &mut self,
+        call: &Call,
+        arguments: Vec<Value>,
+        inline: impl FnOnce(&mut Self, Vec<Value>) -> Result<Value>,
+    ) -> Result<Value> {
+        let name = call.name;
+        let is_absolute = listed("abs labs llabs imaxabs", name)
+            && call.returns().is_integer()
+            && matches!(arguments.as_slice(), [only] if only.ty.is_integer());
+        if is_absolute {
+            let mut steps = Vec::new();
+            let arguments = self.held(arguments, &mut steps)?;
+            let (built_in, own) =
+                (self.modelled(call, arguments.clone())?, inline(self, arguments)?);
+            let is_replaced = Value::test(self.emit("any", &[&Code::name("bool")]));
+            let result = self.conditional(&is_replaced, built_in, own)?;
+            return Ok(self.convert(result, &call.returns())?.after(steps));
+        }
+        if listed(OTHER_BUILTINS, name) || model(plain_name(name)).is_some() || is_numeric(name) {
+            self.assume_that(format!(
+                "a call of `{name}` does what the project's definition does, even if the \
+                     compiler has a built-in of that name"
+            ));
+        }
+        inline(self, arguments)
     }
 
     /// The built-ins that are operators rather than functions.
@@ -135,12 +178,20 @@ impl Lowerer<'_> {
             (QUANTIFIER, []) => self.guessed_test(Vec::new())?,
             ("__builtin_choose_expr", [test, then, otherwise]) => {
                 let chosen = if self.constant(test)? == 0.into() { otherwise } else { then };
-                self.value(chosen)?
+                let operand = self.unread(chosen)?;
+                let decays = matches!(operand.ty().kind, Kind::Array(..) | Kind::Function(_));
+                self.inexact_types +=
+                    usize::from(decays || operand.ty().is_const || operand.ty().is_volatile);
+                self.located(chosen.span, |this| this.read(operand))?
             }
-            ("__builtin_nan" | "__builtin_nanf", [_]) => Value::new(
-                Kind::Float(if call.name.ends_with('f') { 4 } else { 8 }).into(),
-                Code::unit(),
-            ),
+            ("__builtin_nan" | "__builtin_nanf", [tag])
+                if matches!(tag.node, Expression::StringLiteral(_)) =>
+            {
+                Value::new(
+                    Kind::Float(if call.name.ends_with('f') { 4 } else { 8 }).into(),
+                    Code::unit(),
+                )
+            }
             _ => return Ok(None),
         }))
     }
@@ -208,6 +259,7 @@ impl Lowerer<'_> {
             let argument = self.convert(argument, &ty)?;
             match letter {
                 'r' => self.effects.push(Effect::Read(Target::at(&argument, None))),
+                'f' => self.effects.push(Effect::CalleeWrite(Target::object_of(&argument))),
                 'w' => self.effects.push(Effect::CalleeWrite(Target::at(&argument, None))),
                 _ => {}
             }
@@ -286,23 +338,39 @@ impl Lowerer<'_> {
         Ok(Value::test(result.code.infix("!=", &exact.code)).after(steps))
     }
 
+    /// Whether this names the library's own `stdout` or `stderr`.
+    pub(super) fn is_standard_stream(&mut self, stream: &Expression) -> Result<bool> {
+        let Expression::Identifier(name) = stream else { return Ok(false) };
+        let name = &name.node.name;
+        let defines = |item: &Item| !item.is_extern || item.tokens.iter().any(|t| t.is("="));
+        Ok(listed("stdout stderr", name)
+            && matches!(self.lookup(name)?, Some(Binding::External(_)))
+            && !self
+                .units
+                .iter()
+                .any(|unit| unit.declarations(name).any(|(_, item)| defines(item))))
+    }
+
     /// `printf`, and `fprintf` to a standard stream, with a literal format.
     fn print(&mut self, call: &Call) -> Result<Value> {
         let mut arguments = call.arguments;
         if call.name.ends_with("fprintf") {
-            let is_standard = |stream: &Expression| matches!(stream, Expression::Identifier(name) if listed("stdout stderr", &name.node.name));
-            let split = arguments.split_first().filter(|(stream, _)| is_standard(&stream.node));
-            arguments = split
-                .ok_or_else(|| self.unsupported("`fprintf` to a stream that is not standard"))?
-                .1;
+            arguments = match arguments {
+                [stream, rest @ ..] if self.is_standard_stream(&stream.node)? => rest,
+                _ => return Err(self.unsupported("`fprintf` to a stream that is not standard")),
+            };
         }
         let Some((Expression::StringLiteral(format), arguments)) =
             arguments.split_first().map(|(f, rest)| (&f.node, rest))
         else {
             return Err(self.unsupported("a format that is not a string literal"));
         };
-        let format: String =
-            self.text(&format.node)?.units.into_iter().filter_map(char::from_u32).collect();
+        let format = self.text(&format.node)?;
+        if self.fixed_size(&format.element)? != 1 {
+            return Err(self.unsupported("a wide string as a format"));
+        }
+        let bytes = format.units.into_iter().map(|unit| unit % 256).take_while(|&byte| byte != 0);
+        let format: String = bytes.filter_map(char::from_u32).collect();
         let (values, mut steps) =
             self.arguments(&Call { name: call.name, signature: None, arguments })?;
         let mut values = values.into_iter();
@@ -326,7 +394,9 @@ impl Lowerer<'_> {
                 _ => return Err(self.unsupported("this conversion in a format")),
             }));
         }
-        steps.extend(evaluated(values.collect()));
+        for extra in values {
+            steps.push(Step::Do(self.discard(extra)?));
+        }
         Ok(self.arbitrary("guess", &Type::int())?.after(steps))
     }
 }

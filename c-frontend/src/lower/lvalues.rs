@@ -102,6 +102,7 @@ impl Lowerer<'_> {
         let (Some(field), Storage::Memory(cells)) = (field, record.storage) else {
             return Err(self.unsupported("this member access"));
         };
+        self.inexact_types += usize::from(field.bits.is_some());
         let ty = field.ty.qualified(record.ty.is_const, record.ty.is_volatile);
         let mut address = cells.address.moved(&Value::exact(field.offset));
         let mut within_rows = cells.within_rows.map(|code| code.plus(field.offset));
@@ -127,7 +128,10 @@ impl Lowerer<'_> {
         };
         let bytes = self.size(element)?.times(index);
         let mut within_rows = cells.within_rows.clone();
-        if is_row && !matches!(length, Length::Unknown) && !self.is_pure() {
+        if is_row && !self.is_pure() {
+            if matches!(length, Length::Unknown) {
+                return Err(self.unsupported("a row whose length is not known here"));
+            }
             let size = self.size(&array.ty)?.code;
             within_rows = Some(Code::call("narrow", &[cells.accessed(), &size], ""));
         }
@@ -148,6 +152,7 @@ impl Lowerer<'_> {
     /// The value that an lvalue has in an expression.
     pub(super) fn load(&mut self, lvalue: Lvalue) -> Result<Value> {
         let ty = lvalue.ty.unqualified();
+        self.inexact_types += usize::from(lvalue.ty.alignment.is_some());
         match &ty.kind {
             Kind::Array(element, _) => {
                 return Ok(Value { ty: element.pointer(), ..self.address(lvalue)? });
@@ -160,7 +165,7 @@ impl Lowerer<'_> {
         self.effects.push(Effect::Read(target));
         match &lvalue.storage {
             Storage::Variable(_) if ty.is_float() || lvalue.ty.is_volatile => {
-                self.arbitrary("guess", &ty)
+                self.garbage("guess", &ty)
             }
             Storage::Variable(name) => Ok(Value::named(ty, name)),
             Storage::Memory(_)
@@ -181,7 +186,7 @@ impl Lowerer<'_> {
                 let ty =
                     cells.bits.map_or(Ok(ty.clone()), |bits| self.bit_field_type(&ty, bits))?;
                 let draw = if ty.is_pointer() || cells.bits.is_some() { "guess" } else { "any" };
-                Ok(self.arbitrary(draw, &ty)?.after(vec![Step::Do(read)]))
+                Ok(self.garbage(draw, &ty)?.after(vec![Step::Do(read)]))
             }
             Storage::Memory(cells) => self.load_scalar(ty, cells),
         }

@@ -92,6 +92,8 @@ struct Lowerer<'a> {
     mode: Mode,
     nesting: usize,
     nodes: usize,
+    /// How many values have had a type that is right for arithmetic but not for `sizeof` or `typeof`.
+    inexact_types: usize,
     names: Names,
     /// The labels that an `exit` or a `new` names.
     used_labels: HashSet<String>,
@@ -118,6 +120,7 @@ impl<'a> Lowerer<'a> {
             mode: Mode::Run,
             nesting: 0,
             nodes: 0,
+            inexact_types: 0,
             names: Names::default(),
             used_labels: HashSet::new(),
             active_calls: Vec::new(),
@@ -246,6 +249,15 @@ impl<'a> Lowerer<'a> {
             }
             _ => Value::new(ty, Code::unit()),
         })
+    }
+
+    /// An arbitrary value of storage that the program has not set, where a `_Bool` is any byte.
+    fn garbage(&self, draw: &str, ty: &Type) -> Result<Value> {
+        if !matches!(ty.kind, types::Kind::Bool) {
+            return self.arbitrary(draw, ty);
+        }
+        let byte = self.arbitrary(draw, &Type::integer(false, 1))?;
+        Ok(Value::new(ty.unqualified(), self.emit("truth", &[&byte.code])))
     }
 
     fn assume_that(&mut self, assumption: String) {

@@ -236,6 +236,9 @@ impl<'a> Lowerer<'a> {
             }) if record.node.identifier.is_none())
         };
         if declarators.is_empty() && specifiers.iter().any(is_anonymous) {
+            if own.packed || own.at_least.is_some() {
+                return Err(self.unsupported("a layout attribute on an anonymous member"));
+            }
             return self.add_field(layout, None, base, request);
         }
         for Node { node: member, .. } in declarators {

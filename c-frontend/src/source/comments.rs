@@ -2,6 +2,7 @@
 //!
 //! Comments are taken from here because `cc -E -C` changes how directives and macros are read.
 
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use certs_format::statement::SourceFile;
@@ -20,15 +21,23 @@ pub struct Annotation {
     pub at: Position,
     /// Whether the preprocessor may have skipped it while keeping the declaration that follows.
     pub doubtful: bool,
+    pub is_block: bool,
+    /// The line of the directive that opens the innermost conditional branch around it.
+    branch: Option<u32>,
 }
 
 pub struct Original {
     pub digest: SourceFile,
     /// The tokens outside directives.
     tokens: Vec<Token>,
-    pub annotations: Vec<Annotation>,
+    annotations: Vec<Annotation>,
     /// The lines of conditional and `#include` directives.
     breaks: Vec<u32>,
+    open_branches: Vec<u32>,
+    /// For the line that opens a conditional branch, the line that closes it.
+    branch_ends: HashMap<u32, u32>,
+    /// The lines that have left a token or a directive in the preprocessor's output.
+    pub kept_lines: BTreeSet<u32>,
     /// Each `#line` directive's own line, and the number that it gives to the next.
     renumberings: Vec<(u32, String)>,
 }
@@ -68,6 +77,9 @@ impl Original {
             tokens: Vec::new(),
             annotations: Vec::new(),
             breaks: Vec::new(),
+            open_branches: Vec::new(),
+            branch_ends: HashMap::new(),
+            kept_lines: BTreeSet::new(),
             renumberings: Vec::new(),
         };
         let mut line = Vec::new();
@@ -102,6 +114,12 @@ impl Original {
                 {
                     self.breaks.push(hash.at.line);
                 }
+                if name.text.starts_with("el") || name.is("endif") {
+                    self.branch_ends.extend(self.open_branches.pop().zip(Some(hash.at.line)));
+                }
+                if name.text.starts_with("el") || name.text.starts_with("if") {
+                    self.open_branches.push(hash.at.line);
+                }
                 line.clear();
             }
             _ => self.tokens.append(line),
@@ -112,8 +130,27 @@ impl Original {
         let block = comment.text.strip_prefix("/*@").and_then(|text| text.strip_suffix("*/"));
         if let Some(text) = block.or_else(|| comment.text.strip_prefix("//@")) {
             let at = Position { column: comment.at.column.saturating_add(3), ..comment.at };
-            self.annotations.push(Annotation { text: text.to_owned(), at, doubtful: false });
+            self.annotations.push(Annotation {
+                text: text.to_owned(),
+                at,
+                doubtful: false,
+                is_block: block.is_some(),
+                branch: self.open_branches.last().copied(),
+            });
         }
+    }
+
+    /// All annotations. One is doubtful if nothing shows that its conditional branch is taken.
+    pub fn judged_annotations(&self) -> impl Iterator<Item = Annotation> {
+        let is_taken = |start: u32| {
+            let kept = self.kept_lines.range(start.saturating_add(1)..).next();
+            self.renumberings.is_empty()
+                && kept.zip(self.branch_ends.get(&start)).is_some_and(|(kept, end)| kept < end)
+        };
+        self.annotations.iter().map(move |annotation| Annotation {
+            doubtful: !annotation.branch.is_none_or(is_taken),
+            ..annotation.clone()
+        })
     }
 
     /// The line after the first `#line` directive from `line` on, if that gives this `number`.

@@ -131,8 +131,17 @@ impl Item {
         self.tokens.first().map(|token| token.at).unwrap_or_default()
     }
 
-    pub fn has_attribute(&self, name: &str) -> bool {
-        self.attributes.iter().any(|attribute| attribute.name == name)
+    pub fn runs_outside_main(&self) -> bool {
+        self.attributes.iter().any(|attribute| match attribute.name.as_str() {
+            "constructor" | "destructor" => true,
+            "section" => {
+                let parts = attribute.arguments.iter().map(|part| part.text.trim_matches('"'));
+                let section = String::from_iter(parts);
+                let starts = [".init", ".fini", ".preinit", ".ctors", ".dtors"];
+                section.contains('\\') || starts.iter().any(|start| section.starts_with(start))
+            }
+            _ => false,
+        })
     }
 
     fn cut(tokens: &[Token], start: usize, typedefs: &HashMap<String, usize>) -> Self {

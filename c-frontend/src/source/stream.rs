@@ -72,6 +72,12 @@ impl Reader<'_> {
     }
 
     fn line(&mut self, line: &[u8]) -> Result<(), Error> {
+        let file = self.stream.files.get_mut(self.at.file);
+        if let Some(original) = file.and_then(|file| file.original.as_mut())
+            && !line.trim_ascii().is_empty()
+        {
+            original.kept_lines.insert(self.at.line);
+        }
         if let [b'#', directive @ ..] = line {
             self.directive(&directive.iter().copied().map(char::from).collect::<String>())?;
         } else {

@@ -4,6 +4,7 @@ mod contracts;
 mod database;
 mod differential;
 mod faults;
+mod hidden_faults;
 mod limits;
 mod sources;
 mod support;
