@@ -60,3 +60,22 @@ fn a_malformed_expression_is_a_syntax_error() {
         assert!(matches!(outcome, Err(Broken::Syntax(_))), "{value}: {outcome:?}");
     }
 }
+
+#[test]
+fn each_connective_has_its_meaning() {
+    for (formula, value) in [
+        ("true || false", 1),
+        ("true && false", 0),
+        ("true && true", 1),
+        ("!true", 0),
+        ("!false", 1),
+        ("1 != 1", 0),
+        ("1 == 1", 1),
+    ] {
+        let range = |term: String| format!("obligation 0 / slice 2 / range {term} / propositional");
+        accepts(
+            "assume(0 <= n); assert(0 <= n)",
+            &range(format!("({formula}) - {value}, {value} - ({formula})")),
+        );
+    }
+}

@@ -60,3 +60,27 @@ fn precision_needs_guards_that_do_not_depend_on_contents() {
     assert!(check(program, &trace).is_ok());
     assert_eq!(broken(program, &format!("{trace} / precision")), Broken::Inexact(Label::Check(1)));
 }
+
+#[test]
+fn precision_needs_a_guard_that_shares_nothing_with_the_goal() {
+    let program = "(a: obj, s: nat, t: int) requires array(a, s) \
+        { for i in [0 to s - 1] do if 100 < t then a[i] }";
+    let trace = format!("{PROOF} / threshold s = 1 / threshold t = 0");
+    assert!(check(program, &trace).is_ok());
+    assert_eq!(broken(program, &format!("{trace} / precision")), Broken::Inexact(Label::Check(0)));
+}
+
+#[test]
+fn precision_allows_division_by_a_number() {
+    let program = "(a: obj, s: nat) requires array(a, s) { for i in [0 to s/2 - 1] do a[2*i + 1] }";
+    let trace = "term q = div(s, 2) / term r = mod(s, 2) / obligation 0 / slice 2, 5, 6 / \
+        define q / generalise s, q, i#0, r / eliminate r = s - 2*q / box 1000 / \
+        instance s in 0..1000, q in 0..1000, i#0 in 0..1000 / threshold s = 0..1000 / precision";
+    assert!(check(program, trace).unwrap().precise);
+}
+
+#[test]
+fn a_broken_lemma_is_named_by_its_line() {
+    let trace = PROOF.replace("instance i#0 in 0..0", "eliminate i#0 = 0 / eliminate j");
+    assert_eq!(check(TRAVERSE, &trace).unwrap_err().line, Some(6));
+}
