@@ -10,7 +10,6 @@ use ctgen::bugs;
 use ctgen::reproducer::{self, WhyNotVisible};
 use std::fs;
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 /// Finds the bug in the first entry point of `source`, and runs its reproducer.
 fn reproduce(source: &str) -> Result<String, WhyNotVisible> {
@@ -22,8 +21,9 @@ fn reproduce(source: &str) -> Result<String, WhyNotVisible> {
         let entry = &unit.entries()[0].name;
         let Lowered { statement, interface } = c_frontend::lower(&[&unit], 0, entry).unwrap();
         let program = Program::parse(&statement.program, entry).unwrap();
-        let found = bugs::search(&program, &[], Instant::now() + Duration::from_secs(600), 20);
-        let (input, _) = found.unwrap_or_else(|| panic!("no bug was found in:\n{source}"));
+        let support::Verdict::Unsafe(input) = support::prove(&statement, 600) else {
+            panic!("no bug was found in:\n{source}");
+        };
         let (input, failure) = bugs::shrink(&program, input);
         let text = reproducer::write(&statement, &interface, &program, &input, &failure, "bug.c")?;
         Ok((text, failure.place.line))

@@ -79,3 +79,13 @@ fn each_connective_has_its_meaning() {
         );
     }
 }
+
+#[test]
+fn the_ends_of_a_search_do_not_mention_its_own_level() {
+    let inner = "first(#k1, #k1, #k1, true)";
+    rejects(
+        "()",
+        &format!("term t = first(#k1, 0, 1, {inner} < 1)"),
+        Broken::Repeated("#k1".to_owned()),
+    );
+}
