@@ -128,7 +128,8 @@ impl Attempt<'_> {
         if self.prover.condition.run.obligations.iter().any(|o| o.goal == Prop::FALSE)
             && let Some((input, _)) = bugs::search(self.program, &[], self.prover.deadline, 0)
         {
-            return self.refutation(input);
+            // A real bug is left to the solver, whose inputs set only the cells that matter.
+            self.refutation(input)?;
         }
         let mut proved = self.try_proof(false);
         for stage in STAGES {
