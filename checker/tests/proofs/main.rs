@@ -1,8 +1,10 @@
 //! Obligations agree with runs, and each step of a proof is accepted where it holds and rejected
 //! for each broken side condition.
 
+mod check;
 mod corrections;
 mod endings;
+mod export;
 mod loops;
 mod model;
 mod obligations;

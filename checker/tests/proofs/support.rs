@@ -21,6 +21,10 @@ pub fn certificate(program: &str, trace: &str) -> Certificate {
     }
 }
 
+pub fn refutation(program: &str, input: &str) -> Certificate {
+    Certificate { claim: Claim::Refutation(input.to_owned()), ..certificate(program, "") }
+}
+
 #[track_caller]
 pub fn check(program: &str, trace: &str) -> Result<Proved, ProofFailure> {
     list_facts(&certificate(program, trace));

@@ -1,0 +1,12 @@
+//! The operational semantics.
+
+mod cells;
+mod guesses;
+mod heap;
+mod inputs;
+mod interpreter;
+mod limits;
+mod operations;
+mod outcome;
+mod scan;
+mod support;

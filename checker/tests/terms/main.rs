@@ -1,0 +1,12 @@
+//! Terms fold exactly as `docs/obligations.md` says. A proof names terms by shape, so folding less
+//! or more breaks certificates even where it keeps the value.
+
+mod arithmetic;
+mod definitions;
+mod limits;
+mod logic;
+mod memory;
+mod print;
+mod ranges;
+mod substitute;
+mod support;
