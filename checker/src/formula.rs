@@ -29,44 +29,35 @@ impl Formula {
 
     /// The conjunction. Of atoms that differ only in their constant, the strongest stays.
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
-        let (mut atoms, mut others) = (Vec::new(), Vec::new());
-        let mut keep = |part| match part {
-            Self::Atom(atom) => atoms.push(atom),
-            other => others.push(other),
-        };
-        for part in parts {
-            match part {
-                Self::All(inner) => inner.into_iter().for_each(&mut keep),
-                Self::Any(inner) if inner.is_empty() => return Self::FALSE,
-                other => keep(other),
-            }
-        }
-        atoms.sort();
-        atoms.dedup_by(|weaker, stronger| weaker.terms() == stronger.terms());
-        Self::join(atoms, others, Self::All)
+        Self::connect(parts, true)
     }
 
     /// The disjunction. Of atoms that differ only in their constant, the weakest stays.
     pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::connect(parts, false)
+    }
+
+    fn connect(parts: impl IntoIterator<Item = Self>, is_conjunction: bool) -> Self {
         let (mut atoms, mut others) = (Vec::new(), Vec::new());
         let mut keep = |part| match part {
             Self::Atom(atom) => atoms.push(atom),
             other => others.push(other),
         };
         for part in parts {
-            match part {
-                Self::Any(inner) => inner.into_iter().for_each(&mut keep),
-                Self::All(inner) if inner.is_empty() => return Self::TRUE,
-                other => keep(other),
+            match (part, is_conjunction) {
+                (Self::All(inner), true) | (Self::Any(inner), false) => {
+                    inner.into_iter().for_each(&mut keep);
+                }
+                (decisive, _) if decisive == Self::TRUE || decisive == Self::FALSE => {
+                    return decisive;
+                }
+                (other, _) => keep(other),
             }
         }
-        atoms.sort_by(|a, b| b.cmp(a));
-        atoms.dedup_by(|stronger, weaker| weaker.terms() == stronger.terms());
-        Self::join(atoms, others, Self::Any)
-    }
-
-    fn join(atoms: Vec<Linear>, others: Vec<Self>, connective: fn(Vec<Self>) -> Self) -> Self {
+        atoms.sort_by(|a, b| if is_conjunction { a.cmp(b) } else { b.cmp(a) });
+        atoms.dedup_by(|later, kept| later.terms() == kept.terms());
         let parts: Vec<_> = atoms.into_iter().map(Self::Atom).chain(others).collect();
+        let connective = if is_conjunction { Self::All } else { Self::Any };
         <[Self; 1]>::try_from(parts).map_or_else(connective, |[only]| only)
     }
 

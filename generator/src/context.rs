@@ -13,6 +13,8 @@ const SHORT_PATH: usize = 24;
 const RECENT_FACTS: usize = 12;
 const FOLLOWED_ATOMS: usize = 64;
 const FACTS_PER_SYMBOL: usize = 8;
+/// How often the chosen facts lead on to further ones.
+const ROUNDS: usize = 3;
 
 #[derive(Clone, Default)]
 pub struct Context {
@@ -71,27 +73,11 @@ impl Index {
             return self.whole(condition, path);
         }
         let mut chosen: BTreeSet<Path> = facts.on(start).collect();
-        let mut passed_a_loop = false;
-        for fact in facts.on(path).take(RECENT_FACTS) {
-            let ended = self.loop_of_flag.get(&facts.get(fact).prop.positive());
-            passed_a_loop |= ended.is_some_and(|id| !condition.loops[id].facts.contains(&path));
-            let time = condition.run.terms.prop_support(facts.get(fact).prop).newest;
-            let about_an_ended_loop = self.loop_at(condition, time).is_some_and(|id| {
-                !condition.loops[&id].facts.contains(&path) && condition.loops[&id].head != path
-            });
-            if !passed_a_loop && !about_an_ended_loop {
-                chosen.insert(fact);
-            }
-        }
-        let mut props: Vec<Prop> = props.to_vec();
-        for _ in 0..3 {
-            props.extend(
-                chosen
-                    .iter()
-                    .rev()
-                    .take_while(|fact| **fact > start)
-                    .map(|fact| facts.get(*fact).prop),
-            );
+        chosen.extend(self.recent(condition, path));
+        for _ in 0..ROUNDS {
+            let later = chosen.iter().rev().take_while(|fact| **fact > start);
+            let later = later.map(|fact| facts.get(*fact).prop);
+            let props: Vec<Prop> = props.iter().copied().chain(later).collect();
             let mut roots = roots.to_vec();
             roots.extend(self.entry_values(condition, &chosen));
             for time in times(condition, &props, &roots) {
@@ -101,6 +87,25 @@ impl Index {
             }
         }
         self.with_loops(condition, chosen, false)
+    }
+
+    /// The latest facts, back to the head of a loop that has ended and without those about one.
+    fn recent(&self, condition: &Condition, path: Path) -> Vec<Path> {
+        let prop = |fact: &Path| condition.run.facts.get(*fact).prop;
+        let is_outside = |id: usize| !condition.loops[&id].facts.contains(&path);
+        let is_passed_head = |fact: &Path| {
+            self.loop_of_flag.get(&prop(fact).positive()).is_some_and(|id| is_outside(*id))
+        };
+        let is_about_ended_loop = |fact: &Path| {
+            let owner =
+                self.loop_at(condition, condition.run.terms.prop_support(prop(fact)).newest);
+            owner.is_some_and(|id| is_outside(id) && condition.loops[&id].head != path)
+        };
+        let latest = condition.run.facts.on(path).take(RECENT_FACTS);
+        latest
+            .take_while(|fact| !is_passed_head(fact))
+            .filter(|fact| !is_about_ended_loop(fact))
+            .collect()
     }
 
     fn entry_values(&self, condition: &Condition, facts: &BTreeSet<Path>) -> Vec<Term> {

@@ -1,20 +1,20 @@
 //! The way to a verdict: ever richer invariants, and ever deeper bug searches between them.
 
-use crate::doubt::{Doubt, Reason};
+use crate::doubt::{Doubt, Reason, uncovered_parameter};
 use crate::inputs::{self, NoInput};
 use crate::invariants::{self, Tier};
 use crate::prover::{Gap, Invariant, Prover};
-use crate::solver::{Answer, history};
+use crate::solver::Answer;
 use crate::wlp::Condition;
-use crate::{bugs, certify, traverse};
+use crate::{bugs, certify};
 use certs_format::SyntaxError;
 use certs_format::container::{Certificate, Claim};
-use certs_format::input::{Input, Origin};
+use certs_format::input::Input;
 use certs_format::program::Program;
 use certs_format::statement::Statement;
 use ctcheck::Checked;
-use ctcheck::runs::{self, Failure, Fault};
-use ctcheck::terms::{Atom, Prop};
+use ctcheck::runs::{self, Failure};
+use ctcheck::terms::Prop;
 use std::time::{Duration, Instant};
 
 /// The open obligations whose solutions are tried as inputs, and the solver's work on each.
@@ -22,6 +22,8 @@ const HINTED_OBLIGATIONS: usize = 4;
 const HINT_WORK: usize = 200_000;
 /// The steps of the first run of a solution.
 const HINT_STEPS: u64 = 1_500_000;
+/// The steps of a run that only chooses the reason for an `unknown`.
+const DIAGNOSIS_STEPS: u64 = 100_000;
 
 #[derive(Debug)]
 pub enum Outcome {
@@ -74,20 +76,11 @@ pub fn prove(statement: &Statement, timeout: Duration) -> Result<Outcome, Syntax
     let program = Program::parse(&statement.program, &statement.entry)?;
     let claim = match Condition::summarised(&program, deadline) {
         Some(condition) => {
-            let (open, hints) = Default::default();
-            Attempt {
-                statement,
-                program: &program,
-                prover: Prover::new(condition, deadline),
-                open,
-                hints,
-                failed_invariant: None,
-                failing: None,
-            }
-            .run()
+            Attempt::new(statement, &program, Prover::new(condition, deadline)).run()
         }
         None => Err(stopped(deadline).into()),
     };
+    // The checker parses a program of its own, and the two need not be in memory together.
     drop(program);
     Ok(claim.map_or_else(|doubt| Outcome::Unknown(*doubt), |claim| certified(statement, claim)))
 }
@@ -116,44 +109,48 @@ struct Attempt<'a> {
     open: Vec<(usize, Gap)>,
     failed_invariant: Option<(Invariant, Gap)>,
     hints: Vec<Input>,
-    /// A solution that has been run to an error.
-    failing: Option<Input>,
 }
 
-impl Attempt<'_> {
+impl<'a> Attempt<'a> {
+    fn new(statement: &'a Statement, program: &'a Program, prover: Prover) -> Self {
+        let (open, hints) = Default::default();
+        Self { statement, program, prover, open, failed_invariant: None, hints }
+    }
+
     fn run(mut self) -> Result<Claim, Box<Doubt>> {
         self.prover.condition.start.ok_or(Reason::NoInput)?;
         self.reopen();
-        // An access that can never succeed, as through a pointer without a contract, need only be reached.
+        // An access through a pointer without a contract need only be reached. A real bug is left
+        // to the solver, whose inputs set only the cells that matter.
         if self.prover.condition.run.obligations.iter().any(|o| o.goal == Prop::FALSE)
-            && let Some((input, _)) = bugs::search(self.program, &[], self.prover.deadline, 0)
+            && let Some((_, failure)) = bugs::search(self.program, &[], self.prover.deadline, 0)
         {
-            // A real bug is left to the solver, whose inputs set only the cells that matter.
-            self.refutation(input)?;
+            self.blames_program(&failure)?;
         }
         let mut proved = self.try_proof(false);
         for stage in STAGES {
             if proved || self.prover.must_stop() {
                 break;
             }
-            let (hints, effort) = match stage {
+            let failing = match stage {
                 Stage::Infer(tier) => {
                     let open: Vec<usize> = self.open.iter().map(|(number, _)| *number).collect();
                     invariants::infer(&mut self.prover, tier, &open);
                     proved = self.try_proof(tier > Tier::Bounds);
                     continue;
                 }
-                Stage::Fuzz(effort) => (self.solutions(), effort),
+                Stage::Fuzz(effort) => self.fuzz(effort),
                 Stage::Unroll(rounds, _) if rounds > 1 && self.program.loops.is_empty() => continue,
-                Stage::Unroll(rounds, work) => {
-                    (inputs::from_unrolling(self.program, rounds, work, self.prover.deadline), 0)
-                }
+                Stage::Unroll(rounds, work) => self.search(
+                    inputs::from_unrolling(self.program, rounds, work, self.prover.deadline),
+                    0,
+                ),
             };
-            self.hints.extend(hints.iter().cloned());
-            let found =
-                || Some(bugs::search(self.program, &hints, self.prover.deadline, effort)?.0);
-            if let Some(input) = self.failing.take().or_else(found) {
-                return self.refutation(input);
+            if let Some(input) = failing {
+                let (input, failure) = bugs::shrink(self.program, input);
+                return self
+                    .blames_program(&failure)
+                    .map(|()| Claim::Refutation(input.to_string()));
             }
         }
         if !proved {
@@ -209,80 +206,54 @@ impl Attempt<'_> {
         }
     }
 
-    /// For some open obligations, the smallest input that the known facts do not rule out.
-    fn solutions(&mut self) -> Vec<Input> {
+    /// Runs the solutions of some open obligations, and searches around them if none fails.
+    fn fuzz(&mut self, effort: u32) -> Option<Input> {
+        let numbers: Vec<usize> =
+            self.open.iter().take(HINTED_OBLIGATIONS).map(|(number, _)| *number).collect();
         let mut hints = Vec::new();
-        for (number, _) in self.open.iter().take(HINTED_OBLIGATIONS) {
-            let obligation = self.prover.condition.run.obligations[*number];
-            let context = self.prover.index.whole(&self.prover.condition, obligation.path);
-            let formulas = self.prover.hypotheses(&context, obligation.path).with(!obligation.goal);
-            if let Answer::Possible(mut model) = inputs::smallest(
-                &mut self.prover.condition,
-                formulas,
-                HINT_WORK,
-                self.prover.deadline,
-            ) {
-                let hint = inputs::from_model(self.program, &self.prover.condition, &mut model);
-                let fails = !hints.contains(&hint)
-                    && matches!(
-                        runs::run(self.program, &hint, HINT_STEPS),
-                        runs::Outcome::Fails(_)
-                    );
-                if fails {
-                    self.failing = Some(hint);
-                    break;
-                }
-                hints.extend((!hints.contains(&hint)).then_some(hint));
+        for number in numbers {
+            let Some(hint) = self.solution(number).filter(|hint| !hints.contains(hint)) else {
+                continue;
+            };
+            if let runs::Outcome::Fails(_) = runs::run(self.program, &hint, HINT_STEPS) {
+                return Some(hint);
             }
+            hints.push(hint);
         }
-        hints
+        self.search(hints, effort)
     }
 
-    fn refutation(&self, input: Input) -> Result<Claim, Box<Doubt>> {
-        let (input, failure) = bugs::shrink(self.program, input);
-        let reason =
-            self.statement.c.as_ref().and_then(|c| match self.uncovered_parameter(&failure) {
-                Some(param) => Some(Reason::NoContract {
-                    parameter: self.program.variables[param].name.clone(),
-                }),
-                None => (!c.dropped.is_empty()).then_some(Reason::BugWithoutDroppedClause),
-            });
-        match reason {
-            Some(reason) => Err(Box::new(Doubt { place: Some(failure.place), ..reason.into() })),
-            None => Ok(Claim::Refutation(input.to_string())),
+    /// The smallest input that the known facts do not rule out as a failure of this obligation.
+    fn solution(&mut self, number: usize) -> Option<Input> {
+        let prover = &mut self.prover;
+        let obligation = prover.condition.run.obligations[number];
+        let context = prover.index.whole(&prover.condition, obligation.path);
+        let formulas = prover.hypotheses(&context, obligation.path).with(!obligation.goal);
+        match inputs::smallest(&mut prover.condition, formulas, HINT_WORK, prover.deadline) {
+            Answer::Possible(mut model) => {
+                Some(inputs::from_model(self.program, &prover.condition, &mut model))
+            }
+            _ => None,
         }
     }
 
-    /// The parameter that a failing access went through, if no contract speaks of that memory.
-    fn uncovered_parameter(&self, failure: &Failure) -> Option<usize> {
-        if let (Some(Origin::Param(param)), true) = (failure.object, failure.no_chunks) {
-            return Some(param);
-        }
-        matches!(failure.fault, Fault::Null | Fault::Wild | Fault::Assertion).then_some(())?;
-        let (condition, terms) = (&self.prover.condition, &self.prover.condition.run.terms);
-        let goals =
-            condition.run.obligations.iter().filter(|o| o.place == failure.place).map(|o| o.goal);
-        let moving = condition.loops.values().flat_map(|model| &model.moving);
-        let atoms = traverse::atoms(terms, goals.clone(), [], |_| true);
-        let entries = moving
-            .filter(|moving| terms.as_variable(moving.symbol).is_some_and(|x| atoms.contains(&x)));
-        traverse::atoms(terms, goals, entries.map(|moving| moving.entry), |_| true)
-            .into_iter()
-            .find_map(|x| {
-                let Atom::Read(memory, view, _) = terms.atom(x) else { return None };
-                let written = || condition.loops.values().flat_map(|model| &model.written);
-                let before = |memory| {
-                    written()
-                        .find(|written| written.sources.contains(&memory))
-                        .map(|written| written.entry)
-                };
-                history(terms, *memory, before).iter().find_map(|(memory, _)| {
-                    match condition.initial_contents.get(memory) {
-                        Some(Origin::Param(param)) if view.is_location() => Some(*param),
-                        _ => None,
-                    }
-                })
-            })
+    fn search(&mut self, hints: Vec<Input>, effort: u32) -> Option<Input> {
+        let found = bugs::search(self.program, &hints, self.prover.deadline, effort);
+        self.hints.extend(hints);
+        found.map(|(input, _)| input)
+    }
+
+    /// A failure of C that may be the contract's fault is a doubt, and no refutation.
+    fn blames_program(&self, failure: &Failure) -> Result<(), Box<Doubt>> {
+        let Some(c) = &self.statement.c else { return Ok(()) };
+        let reason = match uncovered_parameter(&self.prover.condition, failure) {
+            Some(param) => {
+                Reason::NoContract { parameter: self.program.variables[param].name.clone() }
+            }
+            None if c.dropped.is_empty() => return Ok(()),
+            None => Reason::BugWithoutDroppedClause,
+        };
+        Err(Box::new(Doubt { place: Some(failure.place), ..reason.into() }))
     }
 
     fn doubt(mut self) -> Doubt {
@@ -295,7 +266,8 @@ impl Attempt<'_> {
             return reason.unwrap_or(Reason::NotProved).into();
         };
         let obligation = self.prover.condition.run.obligations[number];
-        let is_imprecise = |hint| matches!(runs::run(self.program, hint, 100_000), runs::Outcome::Imprecise(place) if place == obligation.place);
+        let imprecise = runs::Outcome::Imprecise(obligation.place);
+        let is_imprecise = |hint| runs::run(self.program, hint, DIAGNOSIS_STEPS) == imprecise;
         let reason = reason.unwrap_or(if self.hints.iter().any(is_imprecise) {
             Reason::Imprecise
         } else {

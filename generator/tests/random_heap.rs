@@ -26,6 +26,38 @@ let t := new(top, 16) in fill(t, 0, 16);
 var p := a in var q := t in var x: u8 := 0 in var y := 1 in
 ";
 
+/// Safe programs to grow from, in which an object outlives the iteration that made it.
+const KEEPERS: [&str; 3] = [
+    "p := alloc(1, false);
+while any(bool) do {
+q := alloc(y + 1, false);
+copy(q, p, y);
+free(p);
+p := q;
+y := y + 1;
+};
+load(u8, p + y - 1);",
+    "store(ptr, t + 8, alloc(8, false));
+while any(bool) do {
+if any(bool) then {
+free(load(ptr, t + 8));
+store(ptr, t + 8, alloc(8, false));
+};
+store(u8, load(ptr, t + 8) + 7, 1);
+};
+free(load(ptr, t + 8));",
+    "p := alloc(8, false);
+q := alloc(8, false);
+while any(bool) do {
+free(q);
+q := p;
+p := alloc(8, false);
+copy(p, q, 8);
+};
+free(p);
+free(q);",
+];
+
 const POINTERS: [&str; 12] = [
     "a",
     "t",
@@ -161,8 +193,9 @@ impl Writer {
     }
 }
 
-fn test(seed: u64, counts: &mut BTreeMap<&'static str, usize>) {
-    let (mut writer, mut kept) = (Writer(Random::new(seed)), Vec::new());
+fn test(seed: u64, start: &str, counts: &mut BTreeMap<&'static str, usize>) {
+    let mut writer = Writer(Random::new(seed));
+    let mut kept: Vec<_> = start.lines().map(str::to_owned).collect();
     for _ in 0..ROUNDS {
         let mut lines = kept.clone();
         writer.grow(&mut lines);
@@ -189,13 +222,25 @@ fn test(seed: u64, counts: &mut BTreeMap<&'static str, usize>) {
     }
 }
 
-#[test]
-fn no_proved_program_fails() {
+/// Grows one program for each seed, from each of `starts` in turn.
+fn grow_from(starts: &[&str], count: u64) {
     let mut counts = BTreeMap::new();
-    let seeds = support::seeds(8);
-    limits::with_stack(|| seeds.clone().for_each(|seed| test(seed, &mut counts))).unwrap();
+    let seeds = support::seeds(count);
+    let programs = seeds.clone().zip(starts.iter().cycle());
+    limits::with_stack(|| programs.for_each(|(seed, start)| test(seed, start, &mut counts)))
+        .unwrap();
     println!("{counts:#?}");
     for kind in ["safe", "unsafe"] {
         assert!(counts.get(kind) >= Some(&seeds.clone().count()), "too few are {kind}");
     }
+}
+
+#[test]
+fn no_proved_program_fails() {
+    grow_from(&[""], 8);
+}
+
+#[test]
+fn no_proved_program_that_keeps_an_object_fails() {
+    grow_from(&KEEPERS, 3);
 }

@@ -78,6 +78,12 @@ fn invariants() {
     run_group("invariants/");
 }
 
+/// Buffers that a loop replaces as they grow.
+#[test]
+fn growth() {
+    run_group("growth/");
+}
+
 /// Safe programs that the method cannot prove.
 #[test]
 fn outside() {

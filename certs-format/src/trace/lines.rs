@@ -1,7 +1,7 @@
 //! Reads a trace line by line.
 
 use super::expression::{expression, name, number, sign};
-use super::{Change, Ending, Justification, Label, Line, Step, Trace};
+use super::{Change, Ending, Holder, Justification, Label, Line, Step, Trace};
 use crate::input::Input;
 use crate::limits;
 use crate::reduction::Reduction;
@@ -96,10 +96,17 @@ impl Trace {
 
 fn changes(line: &str) -> IResult<&str, (usize, Vec<Change>)> {
     let range = (preceded(sign("from "), number), preceded(sign("to "), number));
+    let cell = preceded(sign("cell "), separated_pair(number, sign("of "), number));
+    let holder = alt((
+        cell.map(|(offset, object)| Holder::Cell { object, offset }),
+        name.map(Holder::Variable),
+    ));
     let change = alt((
         (preceded(sign("cells of "), number), opt(range))
             .map(|(of, range)| Change::Cells(of, range)),
         preceded(sign("life of "), number).map(Change::Life),
+        preceded(sign("object "), separated_pair(number, sign("in "), holder))
+            .map(|(kept, holder)| Change::Kept(kept, holder)),
         separated_pair(name, sign("by "), number).map(|(name, step)| Change::Steps(name, step)),
         name.map(Change::Variable),
     ));

@@ -36,6 +36,15 @@ pub enum Change {
     /// The contents of an object: all, or those from one offset to another.
     Cells(usize, Option<(Int, Int)>),
     Life(usize),
+    /// The object that a pointer holds, which gets this number if an iteration made it.
+    Kept(usize, Holder<String>),
+}
+
+/// Where a pointer lies.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Holder<Variable> {
+    Variable(Variable),
+    Cell { object: usize, offset: Int },
 }
 
 /// The name of an obligation.
@@ -77,7 +86,11 @@ pub enum Ending {
 
 impl Change {
     pub fn variable(&self) -> Option<&str> {
-        if let Self::Variable(name) | Self::Steps(name, _) = self { Some(name) } else { None }
+        match self {
+            Self::Variable(name) | Self::Steps(name, _) => Some(name),
+            Self::Kept(_, Holder::Variable(name)) => Some(name),
+            _ => None,
+        }
     }
 }
 
@@ -89,6 +102,10 @@ impl fmt::Display for Change {
             Self::Cells(object, None) => write!(f, "cells of {object}"),
             Self::Cells(object, Some((lo, hi))) => write!(f, "cells of {object} from {lo} to {hi}"),
             Self::Life(object) => write!(f, "life of {object}"),
+            Self::Kept(kept, Holder::Variable(name)) => write!(f, "object {kept} in {name}"),
+            Self::Kept(kept, Holder::Cell { object, offset }) => {
+                write!(f, "object {kept} in cell {offset} of {object}")
+            }
         }
     }
 }

@@ -27,6 +27,11 @@ impl Execution {
             let round = self.terms.scale(round, &GENERATION.into());
             id = self.terms.add(id, round);
         }
+        (self.add_object(key, name, id), Value { object: id, ..Value::default() })
+    }
+
+    pub(super) fn add_object(&mut self, key: usize, name: &str, id: Term) -> &mut Object {
+        self.distinguish(key, id);
         self.ids.insert(id);
         let name = Rc::from(name);
         let object = Object {
@@ -41,8 +46,7 @@ impl Execution {
             released: Prop::TRUE.negated_if(key != 0),
             frozen: Prop::FALSE,
         };
-        let object = self.objects_mut().entry(key).or_insert(object);
-        (object, Value { object: id, ..Value::default() })
+        self.objects_mut().entry(key).or_insert(object)
     }
 
     /// Gives an object parameter a chunk. It is not null if the chunk is not empty.

@@ -1,12 +1,12 @@
 //! Loops: one arbitrary iteration stands for all, from a state that forgets what the loop changes.
 
-use super::{Path, Source, State, Walk};
+use super::{Kept, Path, Source, State, Walk};
 use crate::proof::Broken;
-use crate::terms::{Contents, Interval, Memory, Part, Patch, Prop, Substitution, Term, Value};
+use crate::terms::{Contents, Memory, Part, Patch, Prop, Substitution, Term, Value};
 use certs_format::Int;
 use certs_format::program::{Cell, Head, Loop, Type, VarId};
-use certs_format::trace::Change;
-use std::collections::{HashMap, HashSet};
+use certs_format::trace::{Change, Holder};
+use std::collections::HashSet;
 use std::rc::Rc;
 
 /// What the obligations of a loop's invariants are made from.
@@ -42,6 +42,13 @@ enum Slot {
         layer: Memory,
     },
     Life(usize, Term),
+    Kept(Kept),
+}
+
+impl Slot {
+    fn kept(&self) -> Option<Kept> {
+        if let Self::Kept(kept) = self { Some(kept.clone()) } else { None }
+    }
 }
 
 impl Walk<'_> {
@@ -58,7 +65,7 @@ impl Walk<'_> {
         {
             return self.refuse(Broken::Repeated(name.to_owned()));
         }
-        let slots = changes.iter().map(|change| self.forget(id, change));
+        let slots = changes.iter().map(|change| self.forget(id, change, &entered));
         let Some(mut slots) = slots.collect::<Option<Vec<_>>>() else {
             return self.refuse(Broken::NoSuchChange(id));
         };
@@ -80,11 +87,10 @@ impl Walk<'_> {
         let entry = self.bind(since, &slots, [&head, &entered]);
         let counter = range.map(|(counter, ..)| counter);
         let back = back.map(|back| {
-            self.confirm(&head, &back, changes, counter).and(self.bind(
-                since,
-                &slots,
-                [&head, &back],
-            ))
+            self.confirm([&entered, &head, &back], changes, counter)?;
+            let kept: Vec<Kept> = slots.iter().filter_map(Slot::kept).collect();
+            self.run.require_kept(&kept, [&entered, &back], *self.program.loops.get(id)?)?;
+            self.bind(since, &slots, [&head, &back])
         });
         let (Some(entry), None | Some(Some(_))) = (entry, &back) else {
             return self.refuse(Broken::UndeclaredChange(id));
@@ -152,7 +158,7 @@ impl Walk<'_> {
     }
 
     /// `None` if there is no such variable or object.
-    fn forget(&mut self, id: usize, change: &Change) -> Option<Slot> {
+    fn forget(&mut self, id: usize, change: &Change, entered: &State) -> Option<Slot> {
         match change {
             Change::Variable(name) => {
                 let x = self
@@ -192,6 +198,14 @@ impl Walk<'_> {
                 self.run.objects_mut().get_mut(key)?.released = released;
                 Some(Slot::Life(*key, symbol))
             }
+            Change::Kept(key, holder) => {
+                (*key > self.program.params.len() + self.program.sites.len()).then_some(())?;
+                let holder = match holder.clone() {
+                    Holder::Variable(name) => Holder::Variable(*self.names.get(name.as_str())?),
+                    Holder::Cell { object, offset } => Holder::Cell { object, offset },
+                };
+                self.run.keep(*key, holder, entered).map(Slot::Kept)
+            }
         }
     }
 
@@ -202,8 +216,9 @@ impl Walk<'_> {
         slots: &[Slot],
         [head, state]: [&State; 2],
     ) -> Option<(Path, Substitution)> {
-        let (mut values, terms) = (Substitution::since(since), &mut self.run.terms);
+        let mut values = Substitution::since(since);
         for slot in slots {
+            let terms = &mut self.run.terms;
             match slot {
                 Slot::Variable(x, symbols) => {
                     let value = state.variables.get(x)?;
@@ -232,78 +247,9 @@ impl Walk<'_> {
                     let released = terms.indicator(state.objects.get(key)?.released);
                     values.set_symbol(terms, *symbol, released);
                 }
+                Slot::Kept(kept) => self.run.bind_kept(kept, state, &mut values)?,
             }
         }
         Some((state.path, values))
-    }
-
-    /// `None` if an iteration changes something that `changes` does not list.
-    fn confirm(
-        &mut self,
-        head: &State,
-        back: &State,
-        changes: &[Change],
-        counter: Option<VarId>,
-    ) -> Option<()> {
-        self.run.terms.spend(head.variables.len() + head.objects.len()).then_some(())?;
-        let (mut variables, mut lives) = (HashMap::new(), HashSet::new());
-        let mut ranges: HashMap<usize, Vec<Interval>> = HashMap::new();
-        for change in changes {
-            match change {
-                Change::Variable(name) | Change::Steps(name, _) => {
-                    variables.insert(*self.names.get(name.as_str())?, change);
-                }
-                Change::Cells(key, range) => {
-                    let range =
-                        range.clone().map_or(Interval::default(), |(lo, hi)| Interval::new(lo, hi));
-                    ranges.entry(*key).or_default().push(range);
-                }
-                Change::Life(key) => drop(lives.insert(*key)),
-            }
-        }
-        for (x, before) in head.variables.iter().filter(|(x, _)| Some(**x) != counter) {
-            let after = back.variables.get(x)?;
-            let kept = match variables.get(x) {
-                Some(Change::Steps(..)) => Value { number: before.number, ..*after } == *before,
-                listed => listed.is_some() || after == before,
-            };
-            kept.then_some(())?;
-        }
-        for (key, before) in head.objects.iter() {
-            let after = back.objects.get(key).filter(|after| after.frozen == before.frozen)?;
-            (after.released == before.released || lives.contains(key)).then_some(())?;
-            self.writes_within(
-                before.contents,
-                after.contents,
-                ranges.get(key).map_or(&[], Vec::as_slice),
-            )?;
-        }
-        Some(())
-    }
-
-    /// `None` unless `after` is `before` with writes that each stay in one of `ranges`.
-    fn writes_within(&mut self, before: Memory, after: Memory, ranges: &[Interval]) -> Option<()> {
-        let (mut pending, mut seen) = (vec![after], HashSet::from([before]));
-        if ranges.contains(&Interval::default()) {
-            return Some(());
-        }
-        while let Some(memory) = pending.pop() {
-            self.run.terms.spend(1 + ranges.len()).then_some(())?;
-            match self.run.terms.contents(memory) {
-                _ if !seen.insert(memory) => {}
-                Contents::Merge(_, a, b) => pending.extend([a, b]),
-                Contents::Patch(patch) => {
-                    let extent = self.run.terms.extent(patch);
-                    pending.push(
-                        ranges
-                            .iter()
-                            .any(|range| extent.is_within(range))
-                            .then_some(patch.under)?,
-                    );
-                }
-                _ => return None,
-            }
-        }
-        Some(())
     }
 }

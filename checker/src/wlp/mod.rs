@@ -2,13 +2,16 @@
 //! They are built forwards, so that each fact is stored once. `docs/obligations.md` specifies them.
 
 mod facts;
+mod frame;
 mod heap;
+mod kept;
 mod loops;
 mod operations;
 mod state;
 
 pub use facts::{Fact, Facts, Path, Source};
 pub use heap::GENERATION;
+pub use kept::Kept;
 pub use loops::Summary;
 pub use state::{Chunk, Execution, Object, Obligation, State};
 

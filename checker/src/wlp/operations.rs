@@ -127,7 +127,7 @@ impl Execution {
         self.terms.indicator(prop)
     }
 
-    fn property(
+    pub(super) fn property(
         &mut self,
         at: &Value,
         depends_on: &[Term],

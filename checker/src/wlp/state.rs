@@ -56,6 +56,8 @@ pub struct Execution {
     pub state: State,
     /// The `id` of every object so far. No two of these are equal in a run.
     pub(super) ids: HashSet<Term>,
+    /// The numbers of the [kept](super::Kept) objects so far.
+    pub(super) kept: HashSet<usize>,
 }
 
 impl Execution {

@@ -5,6 +5,7 @@ mod check;
 mod corrections;
 mod endings;
 mod export;
+mod kept;
 mod loops;
 mod model;
 mod obligations;

@@ -1,9 +1,11 @@
 //! From an obligation and its hypotheses to a linear problem, and through the lemmas to thresholds.
+//! The checker forms the union and finds the free symbols from its own walk, so these have twins there.
 
 use super::names::Names;
 use crate::thresholds::{self, Effort};
 use crate::traverse;
 use crate::wlp::Condition;
+use certs_format::input::Input;
 use certs_format::program::{ParamType, Program};
 use certs_format::reduction::Reduction;
 use certs_format::values::Values;
@@ -112,11 +114,7 @@ impl Union {
     }
 
     /// Gives the input's value to each parameter that has none, or that an exact obligation omits.
-    pub fn complete(
-        mut self,
-        program: &Program,
-        input: &certs_format::input::Input,
-    ) -> Vec<(String, Values)> {
+    pub fn complete(mut self, program: &Program, input: &Input) -> Vec<(String, Values)> {
         for (k, values) in &mut self.values {
             if values.is_empty() || self.omitted.contains(k) {
                 values.insert(input.param(*k));

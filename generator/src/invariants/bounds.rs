@@ -97,7 +97,7 @@ pub fn from_clues(
 
 /// `form` with each atom of the body at 0 or at its worst, if it is then about a quantity.
 fn at_head(terms: &Terms, motion: &Motion, form: Linear) -> Vec<Linear> {
-    let is_known = |x: Var| motion.is_old(terms, x) || motion.position(x).is_some();
+    let is_known = |x: Var| motion.is_at_head(terms, x);
     let is_derived = |x: Var| match terms.atom(x) {
         Atom::Product(_) | Atom::Quotient(..) => {
             terms.atom_support(x).newest < motion.head_times.end && {

@@ -100,10 +100,7 @@ fn cell_tests(
         };
         for (x, scale) in form.terms().iter().filter(|(x, _)| is_cell(*x)) {
             let rest = form.substitute(*x, &Linear::default());
-            let is_at_head = rest
-                .terms()
-                .iter()
-                .all(|(y, _)| motion.is_old(terms, *y) || motion.position(*y).is_some());
+            let is_at_head = motion.is_form_at_head(terms, &rest);
             let test = CellTest::AtLeast(scale.clone(), rest);
             tests.extend(
                 (is_at_head && !tests.contains(&test) && tests.len() < MOST_TESTS).then_some(test),
@@ -119,11 +116,7 @@ fn cell_tests(
                 .hi
                 .map(|hi| CellTest::AtLeast(Int::NEG_ONE, Linear::number(hi))),
         );
-        if stored
-            .terms()
-            .iter()
-            .all(|(y, _)| motion.is_old(terms, *y) || motion.position(*y).is_some())
-        {
+        if motion.is_form_at_head(terms, &stored) {
             tests.extend(
                 [0, -1].map(|slack| CellTest::AtLeast(Int::NEG_ONE, stored.shifted(slack))),
             );

@@ -6,7 +6,7 @@ use crate::prover::Prover;
 use crate::solver::Model;
 use certs_format::Int;
 use ctcheck::linear::Var;
-use ctcheck::terms::Prop;
+use ctcheck::terms::{Prop, Terms};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The longest list that is worth a candidate, and the iterations that are run to find it.
@@ -32,7 +32,15 @@ pub fn values_at_head(prover: &mut Prover, survey: &Survey, motion: &Motion) -> 
         Simulation { prover, survey, watched: motion.id, rows: BTreeSet::new(), iterations: 0 };
     simulation.run(outermost, &mut Values::new())?;
     let rows = Some(simulation.rows).filter(|rows| (1..=MOST_ROWS).contains(&rows.len()))?;
-    let (terms, mut cases) = (prover.terms(), Vec::new());
+    Some(one_of(prover.terms(), rows))
+}
+
+/// That the atoms have the values of one of the rows.
+pub fn one_of<Row: IntoIterator<Item = (Var, Int)>>(
+    terms: &mut Terms,
+    rows: impl IntoIterator<Item = Row>,
+) -> Prop {
+    let mut cases = Vec::new();
     for row in rows {
         let mut parts = Vec::new();
         for (x, value) in row {
@@ -41,7 +49,7 @@ pub fn values_at_head(prover: &mut Prover, survey: &Survey, motion: &Motion) -> 
         }
         cases.push(terms.all(parts));
     }
-    Some(terms.any(cases))
+    terms.any(cases)
 }
 
 impl Simulation<'_> {

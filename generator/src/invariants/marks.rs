@@ -187,7 +187,6 @@ fn cursors(prover: &mut Prover, survey: &Survey, motion: &Motion, clues: &Clues)
     let (mut accesses, mut stored) = (Vec::new(), Vec::new());
     for (changed, back) in written.iter().filter_map(|written| Some((written, written.back?))) {
         let inner = survey.rewritten.range(changed.head..=back).skip(1);
-
         let inner = inner
             .map(|(_, back)| *back)
             .filter(|back| owner(terms, *back) == owner(terms, changed.head));
@@ -234,10 +233,7 @@ fn cursors(prover: &mut Prover, survey: &Survey, motion: &Motion, clues: &Clues)
         let at = vec![terms.form(at).clone()];
         for at in motion.expand(prover, survey, at, Inner::AtEntry).into_iter().flatten().take(3) {
             let terms = prover.terms();
-            let is_at_head = at
-                .terms()
-                .iter()
-                .all(|(x, _)| motion.is_old(terms, *x) || motion.position(*x).is_some());
+            let is_at_head = motion.is_form_at_head(terms, &at);
             let cursor = Cursor { head, entry, view, at, written: value };
             if is_at_head
                 && survey.objects_read.contains(&owner(terms, head))

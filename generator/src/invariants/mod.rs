@@ -2,6 +2,7 @@
 //! tests, needs and moves, then drop each one that the others do not preserve.
 
 mod bounds;
+mod carried;
 mod cases;
 mod contents;
 mod fixed;
@@ -215,7 +216,9 @@ impl Inference<'_> {
                     Answer::Impossible(one) => core.extend(hypotheses.argument(one).invariants),
                     Answer::Possible(_) => drop(failed.insert(candidate)),
                     Answer::Undecided => {
-                        drop((failed.insert(candidate), std::mem::take(&mut point.solver)))
+                        failed.insert(candidate);
+                        // What it learnt in vain would slow the next query.
+                        point.solver = Solver::default();
                     }
                 }
             }

@@ -4,6 +4,7 @@
 use super::survey::Survey;
 use crate::prover::Prover;
 use crate::traverse;
+use crate::wlp::Written;
 use certs_format::Int;
 use ctcheck::linear::{Linear, Var};
 use ctcheck::terms::{Atom, Contents, Memory, Part, Prop, Term, Terms};
@@ -87,6 +88,15 @@ impl Motion {
 
     pub fn is_old_form(&self, terms: &Terms, form: &Linear) -> bool {
         form.terms().iter().all(|(x, _)| self.is_old(terms, *x))
+    }
+
+    /// Whether the head knows the atom's value: it is older than the loop, or a quantity.
+    pub fn is_at_head(&self, terms: &Terms, x: Var) -> bool {
+        self.is_old(terms, x) || self.position(x).is_some()
+    }
+
+    pub fn is_form_at_head(&self, terms: &Terms, form: &Linear) -> bool {
+        form.terms().iter().all(|(x, _)| self.is_at_head(terms, *x))
     }
 
     pub fn position(&self, x: Var) -> Option<usize> {
@@ -305,8 +315,7 @@ fn quantities(prover: &mut Prover, survey: &Survey, id: usize) -> Vec<Quantity> 
     for x in traverse::atoms(terms, props, backs, |x| terms.atom_support(x).newest >= since) {
         let Atom::Read(memory, view, at) = *terms.atom(x) else { continue };
         let is_fixed = terms.support(at).newest < since && terms.support(at).bound == 0;
-        let same_object =
-            |written: &&crate::wlp::Written| owner(terms, written.head) == owner(terms, memory);
+        let same_object = |written: &&Written| owner(terms, written.head) == owner(terms, memory);
         let Some(written) = model.written.iter().find(same_object).filter(|_| is_fixed) else {
             continue;
         };

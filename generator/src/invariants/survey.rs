@@ -3,11 +3,11 @@
 use super::Tier;
 use super::marks::Marks;
 use super::motion::{Motion, owner};
-use super::{bounds, cases, fixed, relations, widths};
+use super::{bounds, carried, cases, fixed, relations, widths};
 use crate::prover::Prover;
 use crate::traverse;
 use ctcheck::linear::{Linear, Var};
-use ctcheck::terms::{Atom, Contents, Memory, Prop, Term};
+use ctcheck::terms::{Atom, Contents, Memory, Prop};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -90,6 +90,8 @@ impl Survey {
         candidates.extend(widths::digit_counts(prover, &motion, tier));
         candidates.extend(cases::value_sets(prover, &motion));
         candidates.extend(marks.kept_cells(prover, id));
+        let split = if tier >= Tier::Cases { &plain[..] } else { &[] };
+        candidates.extend(carried::candidates(prover, self, &motion, &clues, split));
         if tier >= Tier::Contents {
             candidates.extend(marks.quantified(prover, self, &motion, &clues));
         }
@@ -150,11 +152,8 @@ fn dependencies(
     let facts = (1..condition.run.facts.next()).map(|fact| condition.run.facts.get(fact).prop);
     let mut props: Vec<Prop> = goals.chain(facts).collect();
     let moving = condition.loops.values().flat_map(|model| &model.moving);
-    let moving: FxHashMap<Term, _> = moving.map(|moving| (moving.symbol, moving)).collect();
-    let moving: FxHashMap<Var, _> = moving
-        .into_iter()
-        .filter_map(|(symbol, moving)| Some((terms.as_variable(symbol)?, moving)))
-        .collect();
+    let moving: FxHashMap<Var, _> =
+        moving.filter_map(|moving| Some((terms.as_variable(moving.symbol)?, moving))).collect();
     let written = condition.loops.values().flat_map(|model| &model.written);
     let written: FxHashMap<Memory, _> = written
         .flat_map(|written| written.sources.iter().map(move |source| (*source, written)))

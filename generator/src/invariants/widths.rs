@@ -1,8 +1,8 @@
 //! Candidates for loops that the width of a type keeps short, as those over digits or bits are.
 
-use super::Tier;
 use super::motion::Motion;
 use super::relations::{numeric, pairs};
+use super::{Tier, fixed};
 use crate::prover::Prover;
 use crate::solver::Model;
 use crate::traverse;
@@ -106,14 +106,6 @@ fn orbit(
         }
         list.push(next.into_iter().flatten().collect());
     }
-    let mut cases = Vec::new();
-    for values in list {
-        let mut parts = Vec::new();
-        for (k, value) in chosen.iter().zip(values) {
-            let (x, value) = (terms.variable(quantity(k).atom), terms.number(value));
-            parts.push(terms.equal(x, value));
-        }
-        cases.push(terms.all(parts));
-    }
-    (!chosen.is_empty()).then(|| terms.any(cases))
+    let rows = list.into_iter().map(|values| chosen.iter().map(|k| quantity(k).atom).zip(values));
+    (!chosen.is_empty()).then(|| fixed::one_of(terms, rows))
 }

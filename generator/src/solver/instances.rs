@@ -43,6 +43,8 @@ pub fn history(
     memory: Memory,
     before: impl Fn(Memory) -> Option<Memory>,
 ) -> Vec<(Memory, Linear)> {
+    let is_one_value =
+        |source| matches!(terms.contents(source), Contents::Table(_, values) if values.len() == 1);
     let (mut found, mut next) = (vec![(memory, Linear::default())], 0);
     while let Some((memory, shift)) =
         found.get(next).filter(|_| found.len() < HISTORY_LENGTH).cloned()
@@ -50,10 +52,7 @@ pub fn history(
         next += 1;
         let parts = match terms.contents(memory) {
             Contents::Merge(_, a, b) => vec![(*a, shift.clone()), (*b, shift)],
-            Contents::Patch(patch) if matches!(terms.contents(patch.source), Contents::Table(_, values) if values.len() == 1) =>
-            {
-                vec![(patch.under, shift)]
-            }
+            Contents::Patch(patch) if is_one_value(patch.source) => vec![(patch.under, shift)],
             Contents::Patch(patch) => {
                 vec![(patch.source, shift.plus(terms.form(patch.shift))), (patch.under, shift)]
             }
@@ -161,8 +160,10 @@ impl Instances {
         });
         let (patterns, own) = (&self.patterns[&search], self.generation(search));
         let mut indices = Vec::new();
-        if patterns.is_empty() {
+        if patterns.iter().all(|(trigger, _)| is_unknown_function(terms, trigger)) {
+            // A test that reads nothing, as that of `realloc`, is most telling at the ends of what it passed.
             indices.extend([first.lo, first.hi].map(|end| (terms.form(end).clone(), own)));
+            indices.push((Linear::variable(search).shifted(-1), own));
         }
         for (trigger, memories) in patterns {
             for (memory, shift) in memories {
@@ -187,6 +188,11 @@ impl Instances {
         indices.retain(|(_, generation)| *generation < GENERATIONS);
         indices
     }
+}
+
+/// Such a read stands for what `readable` says of an object that is not known.
+fn is_unknown_function(terms: &Terms, trigger: &Trigger) -> bool {
+    trigger.view.cell == Cell::Int && terms.memory_name(trigger.memory).starts_with("#m")
 }
 
 impl Trigger {

@@ -2,7 +2,8 @@
 
 use certs_format::Int;
 use certs_format::program::{Expr, Head, Program, Type, VarId};
-use ctcheck::terms::{Contents, Interval, Memory, Terms, Value};
+use certs_format::trace::Holder;
+use ctcheck::terms::{Contents, Interval, Memory, Patch, Terms, Value};
 use ctcheck::wlp::State;
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,6 +21,11 @@ pub struct Changes {
     /// The ranges of cells of each object, or `None` for all.
     pub cells: BTreeMap<usize, Option<Vec<(Int, Int)>>>,
     pub lives: BTreeSet<usize>,
+    /// The pointers that hold an object from one iteration to the next, and those that cannot.
+    pub holders: BTreeSet<Holder<VarId>>,
+    pub no_holders: BTreeSet<Holder<VarId>>,
+    /// The variables that an iteration reads before it assigns them.
+    pub read_first: BTreeSet<VarId>,
     /// How often the ranges grew. It bounds the passes.
     growths: usize,
 }
@@ -34,6 +40,12 @@ pub fn assigned_in_loops(program: &Program) -> Vec<Changes> {
 fn collect(program: &Program, expr: &Expr, open: &mut Vec<usize>, changes: &mut [Changes]) {
     let mut visit = |expr| collect(program, expr, open, changes);
     match expr {
+        Expr::Var(x) if program.variables[*x].ty == Type::Location => {
+            for id in open {
+                let changes = &mut changes[*id];
+                changes.read_first.extend((!changes.variables.contains_key(x)).then_some(*x));
+            }
+        }
         Expr::Unit
         | Expr::Int(_)
         | Expr::Bool(_)
@@ -66,7 +78,7 @@ fn collect(program: &Program, expr: &Expr, open: &mut Vec<usize>, changes: &mut 
 
 impl Changes {
     /// Adds whatever differs between the head of the loop and the end of an iteration.
-    pub fn cover(&mut self, terms: &Terms, head: &State, back: &State) {
+    pub fn cover(&mut self, terms: &Terms, [entered, head, back]: [&State; 3]) {
         for (x, step) in &mut self.variables {
             let (Some(before), Some(after)) = (head.variables.get(x), back.variables.get(x)) else {
                 continue;
@@ -75,13 +87,16 @@ impl Changes {
             let stays = Value { number: before.number, ..*after } == *before;
             *step = step.as_ref().filter(|_| stays).map(|step| moved.common_factor(step));
         }
-        for (key, before) in head.objects.iter() {
+        for (key, before) in
+            head.objects.iter().filter(|(key, _)| entered.objects.contains_key(key))
+        {
             let Some(after) = back.objects.get(key) else { continue };
             if after.released != before.released {
                 self.lives.insert(*key);
             }
             if after.contents != before.contents {
-                let written = extents(terms, before.contents, after.contents);
+                let written = writes(terms, before.contents, after.contents)
+                    .map(|patches| patches.iter().map(|patch| terms.extent(patch)).collect());
                 let size =
                     before.chunks.iter().map(|chunk| terms.as_number(chunk.end)).max().flatten();
                 self.cover_cells(*key, written, size);
@@ -115,8 +130,8 @@ impl Changes {
     }
 }
 
-/// The cells of each write that leads from `before` to `after`, if writes are all that does.
-fn extents(terms: &Terms, before: Memory, after: Memory) -> Option<Vec<Interval>> {
+/// Each write that leads from `before` to `after`, if writes are all that does.
+pub fn writes(terms: &Terms, before: Memory, after: Memory) -> Option<Vec<Patch>> {
     let (mut found, mut pending, mut seen) =
         (Vec::new(), vec![after], FxHashSet::from_iter([before]));
     while let Some(memory) = pending.pop() {
@@ -124,7 +139,7 @@ fn extents(terms: &Terms, before: Memory, after: Memory) -> Option<Vec<Interval>
             _ if !seen.insert(memory) => {}
             Contents::Merge(_, a, b) => pending.extend([a, b]),
             Contents::Patch(patch) => {
-                found.push(terms.extent(patch));
+                found.push(*patch);
                 pending.push(patch.under);
             }
             _ => return None,

@@ -2,10 +2,11 @@
 //! The checker derives its own, so a mistake in either shows as a rejected certificate.
 
 mod changes;
+mod holders;
 mod summarise;
 mod unroll;
 
-pub use summarise::{LoopModel, Written};
+pub use summarise::{Carried, LoopModel, Written};
 
 use certs_format::input::Origin;
 use certs_format::program::{Cell, Expr, Label, Op, ParamType, Program, VarId};

@@ -1,12 +1,13 @@
 //! A loop as one arbitrary iteration, with all that invariant inference needs to know of it.
 
 use super::changes::Changes;
+use super::holders::{Iteration, MOST_HOLDERS};
 use super::{Loops, Walk};
 use certs_format::Int;
 use certs_format::program::{Cell, Head, Loop, Type, VarId};
-use certs_format::trace::Change;
+use certs_format::trace::{Change, Holder};
 use ctcheck::terms::{Contents, Memory, Part, Patch, Prop, Substitution, Term, Value};
-use ctcheck::wlp::{Chunk, Path, Source, State};
+use ctcheck::wlp::{Chunk, Kept, Path, Source, State};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -23,6 +24,7 @@ pub struct LoopModel {
     pub back: Option<(Path, Substitution)>,
     pub moving: Vec<Moving>,
     pub written: Vec<Written>,
+    pub carried: Vec<Carried>,
     /// The symbol of a `for` loop's counter, and the first fact of its body.
     pub counter: Option<(Term, Path)>,
     /// What the test and the body add, inner loops included.
@@ -60,6 +62,23 @@ pub struct Written {
     pub chunks: Rc<[Chunk]>,
 }
 
+/// An object that one iteration leaves to the next.
+#[derive(Clone)]
+pub struct Carried {
+    pub kept: Kept,
+    /// The sizes that an iteration may give it.
+    pub sizes: Vec<Term>,
+}
+
+impl Carried {
+    fn new(kept: &Kept, iteration: Iteration) -> Self {
+        let objects = iteration.objects_given_to(&kept.holder).into_iter();
+        let others = objects.filter(|(key, _)| *key != kept.key);
+        let sizes = others.filter_map(|(_, object)| Some(object.chunks.first()?.end)).collect();
+        Self { kept: kept.clone(), sizes }
+    }
+}
+
 /// An offset that is this term plus a multiple of this number.
 type Steps = (Term, Int);
 
@@ -72,6 +91,7 @@ struct Forgotten {
     variables: Vec<(VarId, Value, Option<Steps>)>,
     written: Vec<(usize, Written)>,
     lives: Vec<(usize, Term)>,
+    kept: Vec<Kept>,
 }
 
 impl Walk<'_> {
@@ -89,6 +109,7 @@ impl Walk<'_> {
         let (since, mut entered) = (self.run().terms.now(), self.run().state.clone());
         let guess = self.changes(id)?.clone();
         let mut forgotten = self.forget(id, &guess);
+        self.keep_objects(id, &guess, &entered, &mut forgotten);
         if let Some((counter, lo, _)) = counted {
             Rc::make_mut(&mut entered.variables).insert(counter, Value::of(lo));
             self.forget_variable(id, counter, &mut forgotten);
@@ -102,6 +123,7 @@ impl Walk<'_> {
 
         let (first_fact, first_obligation) =
             (self.run().facts.next(), self.run().obligations.len());
+        let found_before = std::mem::take(&mut self.found_more_changes);
         self.open_loops.push(id);
         let (after, back) = match (&repeated.head, counted) {
             (Head::While(test), _) => {
@@ -112,23 +134,39 @@ impl Walk<'_> {
         .unwrap_or_default();
         self.open_loops.pop();
 
+        let mut carried = Vec::new();
         if let Some(back) = &back {
-            let mut grown = guess.clone();
-            grown.cover(&self.condition.run.terms, &head, back);
+            let (terms, mut grown) = (&self.condition.run.terms, guess.clone());
+            let iteration = Iteration { terms, entered: &entered, head: &head, back };
+            grown.cover(terms, [&entered, &head, back]);
+            // An inner loop that has yet to keep its object makes a pointer look arbitrary.
+            if !self.found_more_changes {
+                grown.drop_holders(iteration, &forgotten.kept);
+            }
+            grown.add_holders(iteration);
+            carried.extend(forgotten.kept.iter().map(|kept| Carried::new(kept, iteration)));
             self.found_more_changes |= grown != guess;
             *self.changes(id)? = grown;
             for (key, written) in &mut forgotten.written {
                 written.back = back.objects.get(key).map(|object| object.contents);
             }
         }
+        self.found_more_changes |= found_before;
+        let entry = self.values_in(since, &forgotten, &entered);
+        let back = back.map(|back| {
+            let place = self.program.loops[id];
+            self.run().require_kept(&forgotten.kept, [&entered, &back], place);
+            self.values_in(since, &forgotten, &back)
+        });
         let mut model = LoopModel {
+            carried,
             parent: self.open_loops.last().copied(),
             head_times,
             holds,
             head: head.path,
             declared,
-            entry: self.values_in(since, &forgotten, &entered),
-            back: back.map(|back| self.values_in(since, &forgotten, &back)),
+            entry,
+            back,
             counter: counted.map(|(counter, ..)| (head.variables[&counter].number, first_fact)),
             facts: first_fact..self.run().facts.next(),
             obligations: first_obligation..self.run().obligations.len(),
@@ -189,7 +227,8 @@ impl Walk<'_> {
     fn forget(&mut self, id: usize, changes: &Changes) -> Forgotten {
         let mut head = Forgotten::default();
         for (x, step) in &changes.variables {
-            let Some(before) = self.get(*x) else { continue };
+            let is_holder = changes.holders.contains(&Holder::Variable(*x));
+            let Some(before) = self.get(*x).filter(|_| !is_holder) else { continue };
             let name = self.program.variables[*x].name.clone();
             let Some(step) = step else {
                 self.forget_variable(id, *x, &mut head);
@@ -223,6 +262,29 @@ impl Walk<'_> {
             }
         }
         head
+    }
+
+    /// Each loop numbers its kept objects in a range of its own, above the sites.
+    fn keep_objects(
+        &mut self,
+        id: usize,
+        changes: &Changes,
+        entered: &State,
+        head: &mut Forgotten,
+    ) {
+        let first = 1 + self.program.params.len() + self.program.sites.len() + id * MOST_HOLDERS;
+        for (key, holder) in (first..).zip(&changes.holders) {
+            let Some(kept) = self.run().keep(key, holder.clone(), entered) else { continue };
+            let listed = match holder.clone() {
+                Holder::Variable(x) => Holder::Variable(self.program.variables[x].name.clone()),
+                Holder::Cell { object, offset } => Holder::Cell { object, offset },
+            };
+            head.listed.push(Change::Kept(key, listed));
+            head.kept.push(kept);
+        }
+        for (key, written) in &mut head.written {
+            written.head = self.run().state.objects[key].contents;
+        }
     }
 
     fn forget_variable(&mut self, id: usize, x: VarId, head: &mut Forgotten) {
@@ -286,6 +348,9 @@ impl Walk<'_> {
             let released = state.objects.get(key).map_or(Prop::TRUE, |object| object.released);
             let released = terms.indicator(released);
             values.set_symbol(terms, *symbol, released);
+        }
+        for kept in &head.kept {
+            self.run().bind_kept(kept, state, &mut values);
         }
         (state.path, values)
     }
