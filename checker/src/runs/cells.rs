@@ -42,8 +42,8 @@ impl Segment {
         let index = (offset - self.anchor).unsigned_abs();
         match &self.content {
             Content::Each(value) => value.clone(),
-            Content::Bytes(bits) => Value::Int(Int::from((bits >> (8 * index)) & 0xff)),
-            Content::Pointer(_) => Value::Unknown,
+            // Only `load` reads an object that holds bytes, and `bits` takes those apart itself.
+            Content::Bytes(_) | Content::Pointer(_) => Value::Unknown,
             Content::Repeat(pattern) => {
                 let index = index.checked_rem(pattern.len() as u128);
                 Value::Int(index.map_or(Int::ZERO, |index| pattern[index as usize].clone()))

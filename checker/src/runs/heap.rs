@@ -187,8 +187,8 @@ impl Heap {
         }
         self.spend(self.objects[at.object].chunks.len())?;
         let object = &self.objects[at.object];
-        // No chunk is as long as the stand-in for a length beyond every offset.
-        let end = at.offset + near(length).unwrap_or(2 * FAR);
+        // Every chunk ends before `FAR`.
+        let end = near(&(length + at.offset)).unwrap_or(FAR);
         let holding = || object.chunks.iter().filter(|c| c.start <= at.offset && end <= c.end);
         Ok(Permission::Denied(match object.life {
             _ if at.is_wild() => Fault::Wild,

@@ -1,6 +1,6 @@
 //! Which accesses are errors.
 
-use crate::support::{bytes, fails, gives, holds};
+use crate::support::{bytes, fails, gives, holds, observe};
 use ctcheck::runs::{Fault, Outcome};
 
 #[test]
@@ -40,4 +40,18 @@ fn a_window_holds_exactly_its_cells() {
 #[test]
 fn a_wild_location_cannot_be_freed() {
     fails("free(any(ptr))", Fault::Wild);
+}
+
+#[test]
+fn a_range_may_be_longer_than_the_largest_offset() {
+    let outcome = |length: &str| {
+        let chunk = "region(p - pow2(119), pow2(120))";
+        let text =
+            format!("program f(p: obj) requires {chunk} {{ read(p - pow2(119), {length}) }}");
+        observe(&text, "").outcome
+    };
+    assert_eq!(outcome("pow2(120)"), Outcome::Finishes);
+    assert!(
+        matches!(outcome("pow2(120) + 1"), Outcome::Fails(f) if f.fault == Fault::OutsideObject)
+    );
 }
