@@ -3,6 +3,7 @@
 #[path = "lemmas/support.rs"]
 mod support;
 
+use certs_format::limits::INSTANCE_CLAUSES;
 use ctcheck::replay::Replay;
 use ctcheck::sat::{Cnf, Lit, SatFailure};
 use support::Random;
@@ -126,4 +127,21 @@ fn random_proofs_never_refute_clauses_that_have_a_solution() {
         refuted += usize::from(replay.is_refuted());
     }
     assert!(refuted > 20, "{refuted} were refuted");
+}
+
+#[test]
+fn the_variables_of_an_instance_are_limited() {
+    let mut cnf = Cnf::new();
+    (0..INSTANCE_CLAUSES).for_each(|_| _ = cnf.fresh());
+    assert_eq!(cnf.within_limit(), Ok(()));
+    cnf.fresh();
+    assert_eq!(cnf.refute(), Err(SatFailure::TooLarge));
+}
+
+/// A certificate stays valid only while the same instance takes no more effort.
+#[test]
+fn the_effort_of_an_instance_is_fixed() {
+    let mut effort = 1000;
+    assert_eq!(pigeons(3).refute_within(&mut effort), Ok(()));
+    assert_eq!(1000 - effort, 149);
 }

@@ -1,5 +1,6 @@
 //! The general threshold.
 
+use certs_format::Int;
 use ctcheck::formula::Formula;
 use ctcheck::lemmas::rules::{box_bound, confine};
 use ctcheck::lemmas::{Goal, Problem, Rejection};
@@ -51,4 +52,12 @@ fn the_box_holds_a_solution_of_random_formulas() {
         compared += usize::from(is_solvable(&goal) && box_bound(&goal).unwrap() < 30.into());
     }
     assert!(compared > 100, "{compared} boxes were smaller than the space searched");
+}
+
+#[test]
+fn the_bound_has_at_most_512_bits() {
+    let bound = |k: Int| box_bound(&Goal::new(&problem("", "", &format!("x + y + 2*z >= {k}"))));
+    let first_too_large = Int::ONE << 506;
+    assert_eq!(bound(&first_too_large - 1), Ok((Int::ONE << 512) - 4 * 4 * 4));
+    assert_eq!(bound(first_too_large), Err(Rejection::NumberTooLarge));
 }

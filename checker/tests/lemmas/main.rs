@@ -3,6 +3,7 @@
 mod boundary;
 mod boxes;
 mod eliminate;
+mod formula;
 mod instance;
 mod pattern;
 mod split;

@@ -62,3 +62,12 @@ fn the_size_is_not_the_index() {
     let step = "pattern s = 1 over s with a = 0, b = 0, z = 0";
     assert_eq!(rejection(&problem("s", "s >= 0", "s < 0"), &[step]), Rejection::SizeIsIndex);
 }
+
+#[test]
+fn a_hypothesis_on_neither_size_nor_index_is_no_obstacle() {
+    let reduced = check(
+        &problem("s", "0 <= i < s; m >= 5", OUTSIDE),
+        &[ONE, "eliminate m", "instance i in 0..0"],
+    );
+    assert!(!has_solution(&reduced.unwrap()));
+}

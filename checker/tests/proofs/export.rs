@@ -107,7 +107,8 @@ fn each_instance_is_a_file() {
 
 #[test]
 fn an_invariant_is_asserted_where_its_loop_was_reached() {
-    let program = "() requires true { var i := 0 in while any(bool) inv 0 <= i do i := i + 1 }";
+    let program =
+        "() requires true { var i := 0 in while any(bool) inv 0 <= i do i := i + 1; assert(true) }";
     let trace = "loop 0 changes i / obligation preserved 0.0 / invariant 0.0 / propositional";
     let commands = commands(&certificate(program, trace));
     let invariant = "(assert (not (and (>= #loop0 1) (not (>= i#0 0)))))";
@@ -149,4 +150,10 @@ fn in_a_refutation_a_loop_forgets_what_it_may_change() {
         let text = script(&refutation(&program, ""));
         assert!(text.contains(forgotten) && !text.contains("kept"), "{body}: {text}");
     }
+}
+
+#[test]
+fn a_sum_is_defined_once() {
+    let text = script(&asking("(n + m) / 3 + (n + m) / 5"));
+    assert_eq!(text.matches("(+ (* 1 |n").count(), 1, "{text}");
 }

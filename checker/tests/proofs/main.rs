@@ -6,7 +6,10 @@ mod corrections;
 mod endings;
 mod export;
 mod kept;
+mod limits;
 mod loops;
+#[path = "../terms/meter.rs"]
+mod meter;
 mod model;
 mod obligations;
 mod order;

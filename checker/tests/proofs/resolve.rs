@@ -1,7 +1,9 @@
 //! The names and functions of a trace.
 
 use crate::support::{accepts, outcome, rejects};
-use ctcheck::proof::Broken;
+use certs_format::trace::Trace;
+use ctcheck::proof::{Broken, Names};
+use ctcheck::terms::Terms;
 
 #[test]
 fn a_name_stands_for_its_term() {
@@ -88,4 +90,22 @@ fn the_ends_of_a_search_do_not_mention_its_own_level() {
         &format!("term t = first(#k1, 0, 1, {inner} < 1)"),
         Broken::Repeated("#k1".to_owned()),
     );
+}
+
+#[test]
+fn each_function_has_its_meaning() {
+    for (term, value) in [
+        ("div(13, 5)", 2),
+        ("mod(13, 5)", 3),
+        ("bitand(12, 10)", 8),
+        ("bitor(12, 10)", 14),
+        ("bitxor(12, 10)", 6),
+        ("pow2(4)", 16),
+        ("i8(200)", -56),
+    ] {
+        let mut terms = Terms::default();
+        let (_, (_, expression)) = &Trace::parse(&format!("term t = {term}")).unwrap().terms[0];
+        let resolved = Names::default().term(&mut terms, expression).unwrap();
+        assert_eq!(terms.as_number(resolved), Some(&value.into()), "{term}");
+    }
 }

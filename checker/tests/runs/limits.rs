@@ -37,8 +37,14 @@ fn each_written_range_counts_once_and_none_is_lost_at_the_limit() {
         );
         let program = Program::parse(&text, "f").unwrap();
         let run = runs::observe(&program, &Input::default(), u64::MAX, &mut |_, _| {});
-        run.value.ok_or(run.outcome)
+        (run.outcome, run.value)
     };
-    assert_eq!(value("copy(q + 7, q, 1); load(u8, q + 7)"), Ok(5.into()));
-    assert_eq!(value("copy(q + 7, q, 2); 0"), Err(Outcome::TooLong));
+    assert_eq!(value("copy(q + 7, q, 1); load(u8, q + 7)"), (Outcome::Finishes, Some(5.into())));
+    assert_eq!(value("copy(q + 7, q, 2); 0"), (Outcome::TooLong, None));
+}
+
+#[test]
+fn clobber_and_endanger_count_the_object_and_its_chunks() {
+    let steps = |command: &str| bytes(&format!("{command}(r); 0")).steps;
+    assert_eq!([steps("clobber"), steps("endanger")], [steps("is_null") + 2; 2]);
 }
