@@ -1,9 +1,8 @@
 //! An object that one iteration of a loop leaves to the next.
 
-use crate::support::{accepts, rejects};
-use certs_format::program::Program;
-use certs_format::trace::{Label, Trace};
-use ctcheck::proof::{Broken, Proof};
+use crate::support::{accepts, derive, rejects};
+use certs_format::trace::Label;
+use ctcheck::proof::Broken;
 
 const KEPT: &str = "loop 0 changes object 9 in p";
 const BOTH: &str = "loop 0 changes object 9 in p, object 10 in q";
@@ -16,13 +15,6 @@ const NOT_PRESERVED: Broken = Broken::Open(Label::Preserved(0, 0));
 /// A loop with this body, where `p` starts at object 5, which has 4 cells.
 fn repeating(body: &str) -> String {
     format!("var p := alloc(4, false) in var q := nil() in while n < 0 do {{ {body} }}")
-}
-
-fn derive(body: &str, trace: &str) -> Proof {
-    let text =
-        format!("program f(a: obj, n: int, m: int, b: u8) requires array(a, 256) {{ {body} }}");
-    let trace = Trace::parse(&trace.replace(" / ", "\n")).unwrap();
-    Proof::new(&Program::parse(&text, "f").unwrap(), &trace).unwrap()
 }
 
 /// The goal of each holder's obligation.
@@ -182,4 +174,21 @@ fn an_inner_loop_lists_what_it_does_to_it() {
     let outer = "loop 0 changes life of 5, object 9 in p";
     accepts(&body, &format!("{outer} / loop 1 changes life of 5, life of 9"));
     rejects(&body, &format!("{outer} / loop 1 changes life of 5"), Broken::UndeclaredChange(1));
+}
+
+#[test]
+fn it_can_be_accessed_only_if_its_allocation_succeeded() {
+    let run = derive(&repeating("p := alloc(4, false)"), KEPT).run;
+    let object = &run.state.objects[&9];
+    let properties = [object.null, object.has_cells].map(|it| run.terms.describe(it));
+    assert_eq!(properties, ["1 <= #null9", "#null9 <= 0"]);
+}
+
+#[test]
+fn a_cell_holds_it_at_the_head() {
+    let body = "let box := alloc(8, false) in fill(box, 0, 8); \
+                while n < 0 do store(ptr, box, alloc(4, false)); assert(same(load(ptr, box), nil()))";
+    let run = derive(body, "loop 0 changes cells of 5, object 9 in cell 0 of 5").run;
+    let goal = run.terms.describe(run.obligations.last().unwrap().goal);
+    assert_eq!(goal, "if(1 <= #made9, #id9, 0) <= 0");
 }

@@ -154,3 +154,38 @@ fn the_counter_of_an_empty_range_stays_at_its_start() {
         NOT_IMPLIED,
     );
 }
+
+#[test]
+fn a_write_in_either_branch_stays_in_the_listed_cells() {
+    let trace = "loop 0 changes cells of 1 from 2 to 5";
+    let body = |first, second| {
+        format!("while n < 0 do if m < 0 then a[{first}] := 1 else a[{second}] := 1")
+    };
+    accepts(&body(2, 5), trace);
+    rejects(&body(1, 5), trace, Broken::UndeclaredChange(0));
+    rejects(&body(2, 6), trace, Broken::UndeclaredChange(0));
+}
+
+#[test]
+fn a_window_confines_a_write_to_the_listed_cells() {
+    let trace = "loop 0 changes cells of 5 from 2 to 5";
+    let body = |span| {
+        format!(
+            "let p := alloc(9, false) in while n < 0 do store(u8, narrow(p + 2, {span}) + m, 1)"
+        )
+    };
+    rejects(&body(4), trace, Broken::Open(Label::Check(0)));
+    rejects(&body(5), trace, Broken::UndeclaredChange(0));
+}
+
+#[test]
+fn an_invariant_may_read_the_head_outside_the_listed_cells() {
+    let body = "a[0] := 7; while n < 0 do a[2] := 1";
+    let trace = |value| {
+        format!(
+            "loop 0 changes cells of 1 from 2 to 5 / loop 0 keeps read(a#m5, int, 0) == {value}"
+        )
+    };
+    accepts(body, &trace(7));
+    rejects(body, &trace(8), Broken::Open(Label::Entry(0, 0)));
+}

@@ -3,6 +3,7 @@
 
 mod check;
 mod corrections;
+mod derivation;
 mod endings;
 mod export;
 mod kept;
@@ -19,3 +20,4 @@ mod steps;
 mod support;
 mod terms;
 mod thresholds;
+mod work;

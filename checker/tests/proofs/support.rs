@@ -39,10 +39,20 @@ pub fn check(program: &str, trace: &str) -> Result<Proved, ProofFailure> {
 /// `b`. Fact 1 says that `a` is not null, and `a` is object 1 with the contents `a#m1`.
 #[track_caller]
 pub fn outcome(body: &str, trace: &str) -> Result<(), Broken> {
-    let program = format!("(a: obj, n: int, m: int, b: u8) requires array(a, 256) {{ {body} }}");
     let thresholds = "threshold n = 0 / threshold m = 0 / threshold b = 0";
     let trace = if trace.is_empty() { thresholds } else { &format!("{trace} / {thresholds}") };
-    check(&program, trace).map(drop).map_err(|failure| failure.broken)
+    check(&around(body), trace).map(drop).map_err(|failure| failure.broken)
+}
+
+/// The obligations of `body`, which is as in `outcome`.
+#[track_caller]
+pub fn derive(body: &str, trace: &str) -> Proof {
+    let program = Program::parse(&format!("program f{}", around(body)), "f").unwrap();
+    Proof::new(&program, &Trace::parse(&trace.replace(" / ", "\n")).unwrap()).unwrap()
+}
+
+fn around(body: &str) -> String {
+    format!("(a: obj, n: int, m: int, b: u8) requires array(a, 256) {{ {body} }}")
 }
 
 #[track_caller]
