@@ -14,6 +14,6 @@ mod unit;
 pub use compile_commands::compile_commands;
 pub use error::{Error, Failure};
 pub use interface::{Ghost, GhostKind, Interface, Nondet, Parameter, ParameterKind, Place};
-pub use lower::{Lowered, lower};
+pub use lower::{Lowered, lower, lower_as};
 pub use source::paths::relative;
 pub use unit::{Entry, Unit, load};

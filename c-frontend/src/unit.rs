@@ -1,6 +1,6 @@
 //! A translation unit: its declarations by name, each parsed when it is first needed.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::path::Path;
 
@@ -25,6 +25,7 @@ pub struct Unit {
     pub(crate) typedefs: HashMap<String, usize>,
     pub(crate) macros: Macros,
     pub(crate) packing: Vec<(usize, Option<u64>)>,
+    pub(crate) weak: HashSet<String>,
     pub(crate) logic: Definitions,
     /// Whether some code runs before or after `main`.
     pub(crate) runs_outside_main: bool,
@@ -66,7 +67,7 @@ pub fn load(root: &Path, options: &UnitOptions) -> Result<Unit, Error> {
 
 impl Unit {
     fn new(options: UnitOptions, stream: Stream) -> Self {
-        let Stream { tokens, files, macros, packing } = stream;
+        let Stream { tokens, files, macros, packing, weak } = stream;
         let (mut items, typedefs) = outline(&tokens);
         let (mut names, mut tags) = (HashMap::<_, Vec<_>>::new(), HashMap::new());
         let mut last_end = HashMap::new();
@@ -96,6 +97,7 @@ impl Unit {
             typedefs,
             macros,
             packing,
+            weak,
             logic,
             runs_outside_main,
         }
@@ -160,6 +162,11 @@ impl Unit {
 
     pub(crate) fn is_static(&self, name: &str) -> bool {
         self.declarations(name).any(|(_, item)| item.is_static)
+    }
+
+    /// Whether a declaration of `name` alone says that it does not return.
+    pub(crate) fn is_noreturn(&self, name: &str) -> bool {
+        self.declarations(name).any(|(_, item)| item.is_noreturn() && item.declarators.len() == 1)
     }
 
     pub(crate) fn has_contract(&self, name: &str) -> bool {

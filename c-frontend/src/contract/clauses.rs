@@ -11,6 +11,8 @@ use crate::source::outline::{Attribute, Item};
 /// The words that start a clause of a function's contract.
 const CONTRACT_WORDS: &str = "requires assumes assigns frees allocates ensures exits terminates \
     decreases behavior complete disjoint check admit";
+/// The most `assumes` of one behavior, which each of its clauses copies.
+const MAX_CONDITIONS: usize = 100;
 /// The words that start an annotation which is no contract.
 const LOGIC_WORDS: &str = "predicate logic lemma axiom axiomatic inductive type ghost global model";
 
@@ -154,7 +156,10 @@ fn acsl_clauses(item: &Item) -> Vec<Clause> {
             ("requires", _) => ClauseKind::Requires,
             ("assigns", None) if !doubtful => ClauseKind::Assigns,
             ("frees" | "allocates", _) if text_at(body, 0) != "\\nothing" => ClauseKind::Frees,
+            ("assumes", Some((conditions, _))) if conditions.len() > MAX_CONDITIONS => continue,
             ("assumes", Some((conditions, first))) => {
+                // One too many stands as an empty term, which no clause gets past.
+                let body = if conditions.len() == MAX_CONDITIONS { &[] } else { body };
                 conditions.push(unnamed(body).to_vec());
                 for clause in clauses.iter_mut().skip(*first) {
                     clause.conditions.push(unnamed(body).to_vec());

@@ -7,7 +7,7 @@ use crate::source::lexer::{Lexer, Token, inside_group, past_group, split_outside
 use crate::source::stream::Macros;
 
 /// The most tokens that expanding one clause may produce or rescan.
-const MAX_TOKENS: usize = 100_000;
+pub const MAX_TOKENS: usize = 100_000;
 const MAX_DEPTH: usize = 200;
 
 /// A token, and the macros whose expansion made it, which it cannot call again.

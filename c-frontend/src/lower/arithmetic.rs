@@ -3,10 +3,10 @@
 use certs_format::Int;
 
 use super::code::{Code, Step};
-use super::conversions::wrapped;
+use super::conversions::{fits, wrapped};
 use super::types::{Kind, Type};
 use super::value::Value;
-use super::{Lowerer, Result};
+use super::{Lowerer, Mode, Result};
 
 /// The widest shift of an unbounded integer in a contract.
 const UNBOUNDED_BITS: usize = 256;
@@ -186,6 +186,13 @@ impl Lowerer<'_> {
         count: &Value,
     ) -> Result<Value> {
         let bytes = self.pointee_size(&pointer.ty)?.times(count);
+        let is_natural = match &count.constant {
+            Some(count) => *count >= Int::ZERO,
+            None => fits(&count.ty, &Type::size_t()),
+        };
+        if backwards || !is_natural {
+            self.note_step_back(&pointer);
+        }
         Ok(match (backwards, &bytes.constant) {
             (false, _) => pointer.moved(&bytes),
             (true, Some(amount)) => pointer.moved(&Value::exact(-amount)),
@@ -193,6 +200,12 @@ impl Lowerer<'_> {
                 Value { code: pointer.code.infix("-", &bytes.code), ..pointer.moved(&bytes) }
             }
         })
+    }
+
+    /// Notes that `pointer` may be moved to a lower address, which from null wraps around.
+    pub(super) fn note_step_back(&mut self, pointer: &Value) {
+        let is_object = pointer.origin.as_ref().is_some_and(|o| self.effects.is_object(&o.root));
+        self.steps_back |= self.mode == Mode::Run && !is_object;
     }
 
     fn difference(&mut self, left: &Value, right: &Value) -> Result<Value> {
@@ -270,7 +283,7 @@ impl Lowerer<'_> {
             (Kind::Pointer(one), Kind::Pointer(other)) => {
                 let same_size =
                     self.size(one).ok().map(|s| s.code) == self.size(other).ok().map(|s| s.code);
-                let alike = self.spell(&one.unqualified()) == self.spell(&other.unqualified());
+                let alike = self.are_alike(one, other);
                 if !(one.is_void() || other.is_void() || (alike && same_size)) {
                     return Err(self.unsupported("`?:` on pointers to different types"));
                 }

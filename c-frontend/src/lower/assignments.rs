@@ -41,10 +41,7 @@ impl Lowerer<'_> {
         let checks = self.unordered(&[(start, &Code::unit()), (middle, &read)])?;
         // In `a[i] = a[j] = 0` both stores write the same bytes, so their order is of no account.
         let is_chained = matches!(&right.node, Expression::BinaryOperator(inner) if inner.node.operator.node == BinaryOperator::Assign);
-        if is_chained
-            && operator.is_empty()
-            && self.spell(&value.ty) == self.spell(&target.ty.unqualified())
-        {
+        if is_chained && operator.is_empty() && self.are_alike(&value.ty, &target.ty) {
             self.effects.close_last_store();
         }
         let value = match old {

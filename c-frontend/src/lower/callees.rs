@@ -4,8 +4,9 @@ use super::calls::Call;
 use super::code::{Code, Step};
 use super::contracts::Part;
 use super::effects::{Effect, Target};
+use super::scopes::Binding;
 use super::value::Value;
-use super::{Lowerer, Result};
+use super::{Home, Lowerer, Result, Translation};
 use crate::contract::clauses::{Clause, ClauseKind, Dialect};
 use crate::contract::term::Term;
 use crate::source::lexer::split_outside;
@@ -20,11 +21,19 @@ struct Terms {
     has_assigns: bool,
     /// Whether it may change or free more than `writes` says.
     exceeds_assigns: bool,
+    /// The arguments that `assigns` or `frees` mentions, which `const` does not protect.
+    mentioned: Vec<Code>,
 }
 
 impl Lowerer<'_> {
-    pub(super) fn call_by_contract(&mut self, call: &Call) -> Result<Value> {
-        let (values, mut steps) = self.arguments(call)?;
+    /// `steps` must run before the arguments.
+    pub(super) fn call_by_contract(
+        &mut self,
+        call: &Call,
+        values: Vec<Value>,
+        mut steps: Vec<Step>,
+    ) -> Result<Value> {
+        self.has_bodiless_callee = true;
         let arguments = self.held(values, &mut steps)?;
         if !self.globals.functions.is_empty()
             && arguments
@@ -43,12 +52,15 @@ impl Lowerer<'_> {
         if terms.has_assigns && !terms.exceeds_assigns {
             steps.extend([terms.addresses, terms.writes.clone()].concat());
         } else {
-            terms.writes = self.change_reachable(&arguments);
+            terms.writes = self.change_reachable(&arguments, &terms.mentioned);
             steps.extend(terms.writes.clone());
         }
         self.effects.push(Effect::Read(Target::ANYWHERE));
         if !terms.writes.is_empty() {
             self.effects.push(Effect::Write(Target::ANYWHERE));
+        }
+        if self.translation >= Translation::Second && self.frame.home.unit.is_noreturn(call.name) {
+            steps.push(Step::Do(self.halt(Vec::new()).code));
         }
         self.effects.close_call(mark);
         self.assume_that(format!(
@@ -64,6 +76,29 @@ impl Lowerer<'_> {
         let (result, size) = (self.load(result)?, self.size(&ty)?);
         steps.push(Step::Do(self.emit("havoc", &[&result.code, &size.code])));
         Ok(result.after(steps))
+    }
+
+    /// Lists what such a callee could do unseen, now that the whole program is known.
+    pub(super) fn assume_callees_are_plain(&mut self, entry: &str) {
+        if !self.has_bodiless_callee || self.translation == Translation::First {
+            return;
+        }
+        let is_callable = |home: &Home| {
+            home.unit
+                .functions()
+                .iter()
+                .any(|each| each.name != entry && !home.unit.is_static(&each.name))
+        };
+        if !self.globals.functions.is_empty() || self.used_units.iter().any(is_callable) {
+            self.assume_that("a function without a body calls no function of the project".into());
+        }
+        if self.globals.has_stored_pointers {
+            self.assume_that(
+                "a function without a body follows no pointer in memory but those that the types \
+                 of its arguments and of the globals show"
+                    .into(),
+            );
+        }
     }
 
     fn add_part(&mut self, part: Part, terms: &mut Terms) -> Result<()> {
@@ -82,6 +117,12 @@ impl Lowerer<'_> {
                 }
                 ClauseKind::Assigns | ClauseKind::Frees => {
                     terms.has_assigns = true;
+                    for token in clause.tokens.iter().take_while(|token| !token.is("\\from")) {
+                        if let Some(Binding::Value(argument)) = self.scope().names.get(&token.text)
+                        {
+                            terms.mentioned.push(argument.code.clone());
+                        }
+                    }
                     terms.exceeds_assigns |=
                         clause.kind == ClauseKind::Frees || self.add_writes(clause, terms).is_err();
                     return Ok(());
@@ -128,7 +169,7 @@ impl Lowerer<'_> {
     }
 
     /// Changes, and may free, all that the arguments and the globals lead to.
-    fn change_reachable(&mut self, arguments: &[Value]) -> Vec<Step> {
+    fn change_reachable(&mut self, arguments: &[Value], mentioned: &[Code]) -> Vec<Step> {
         let mut steps = vec![Step::Do(self.change_globals())];
         for argument in arguments {
             let target = argument.ty.pointee();
@@ -137,7 +178,9 @@ impl Lowerer<'_> {
                     .map(|name| Step::Do(self.emit(name, &[])))
                     .into();
             }
-            if target.is_some_and(|target| !target.innermost().is_const) {
+            if target.is_some_and(|target| {
+                !target.innermost().is_const || mentioned.contains(&argument.code)
+            }) {
                 steps.extend(
                     ["clobber", "endanger"]
                         .map(|name| Step::Do(self.emit(name, &[&argument.code]))),

@@ -2,19 +2,25 @@
 
 use std::rc::Rc;
 
-use lang_c::ast::{CallExpression, Expression, ExternalDeclaration, FunctionDefinition};
+use lang_c::ast::{CallExpression, Expression, ExternalDeclaration, FunctionDefinition, Statement};
 use lang_c::span::Node;
 
 use super::code::{Code, Step};
 use super::declarators::formals;
 use super::effects::Effect;
+use super::library::has_model;
 use super::lvalues::Lvalue;
 use super::scopes::Binding;
+use super::statements::last_statement;
 use super::types::{Kind, Signature, Type};
 use super::value::Value;
 use super::{Home, Lowerer, Mode, Result};
+use crate::Unit;
+use crate::source::lexer::{Token, text_at};
+use crate::source::outline::Item;
 
 /// A call, as the caller sees it.
+#[derive(Clone)]
 pub struct Call<'t> {
     pub name: &'t str,
     /// `None` if the function is not declared.
@@ -35,9 +41,13 @@ fn travels_as(one: &Type, other: &Type) -> bool {
         (Kind::Record(_), Kind::Record(_)) => true,
         _ => {
             let width = |ty: &Type| ty.promoted().machine().map(|machine| machine.bytes);
-            one.is_integer() && width(one) == width(other)
+            one.is_integer() && width(one) == width(other) && one.is_bool() == other.is_bool()
         }
     }
+}
+
+pub fn arrives_as(argument: &Value, parameter: &Type) -> bool {
+    travels_as(&argument.ty, parameter) || (parameter.is_pointer() && argument.is_zero())
 }
 
 impl<'a> Lowerer<'a> {
@@ -47,18 +57,13 @@ impl<'a> Lowerer<'a> {
             return Ok(value);
         }
         if self.mode == Mode::Unevaluated {
-            let is_aligned = call.signature.as_ref().is_some_and(|s| s.returns.alignment.is_some());
-            self.inexact_types += usize::from(is_aligned);
-            self.effects.push(Effect::Stop);
-            return Ok(Value::new(self.library_type(&call)?, Code::name("unevaluated")));
+            return self.unevaluated_call(&call);
         }
         if self.is_pure() {
             return Err(self.unsupported("a call in a contract"));
         }
         let name = call.name;
-        if let Some((home, item)) =
-            self.definition(self.frame.home, name, |home| home.unit.body_of(name))?
-        {
+        if let Some((home, item)) = self.body_of(self.frame.home, name)? {
             let (arguments, checks) = self.arguments(&call)?;
             let inline =
                 |this: &mut Self, arguments| this.inline(home, item, arguments, &call.returns());
@@ -73,10 +78,42 @@ impl<'a> Lowerer<'a> {
             return Ok(value);
         }
         if self.frame.home.unit.has_contract(name) {
-            return self.call_by_contract(&call);
+            let (arguments, checks) = self.arguments(&call)?;
+            return self.call_by_contract(&call, arguments, checks);
         }
         Err(self
             .unsupported(format!("a call of `{name}`, which has neither a body nor a contract")))
+    }
+
+    pub(super) fn unevaluated_call(&mut self, call: &Call) -> Result<Value> {
+        // GCC knows the types of more undeclared functions than there are models.
+        let is_inexact = call
+            .signature
+            .as_ref()
+            .map_or(!has_model(call.name), |known| known.returns.alignment.is_some());
+        self.inexact_types += usize::from(is_inexact);
+        self.effects.push(Effect::Stop);
+        Ok(Value::new(self.library_type(call)?, Code::name("unevaluated")))
+    }
+
+    /// The definition that a call of `name` from `own` runs.
+    pub(super) fn body_of(
+        &mut self,
+        own: Home<'a>,
+        name: &str,
+    ) -> Result<Option<(Home<'a>, usize)>> {
+        self.spend(self.units.iter().map(|unit| unit.declarations(name).count()).sum())?;
+        // The compiler chooses between an inline definition and the external one.
+        let defines = |unit: &Unit, is_inline: bool| {
+            let body = unit.body_of(name).and_then(|item| unit.items.get(item));
+            body.is_some_and(|body| body.is_inline == is_inline) && !unit.is_static(name)
+        };
+        if defines(own.unit, true) && self.units.iter().any(|unit| defines(unit, false)) {
+            return Err(
+                self.unsupported(format!("`{name}`, which is both inline and defined elsewhere"))
+            );
+        }
+        self.definition(own, name, |home| home.unit.body_of(name))
     }
 
     fn direct<'t>(&mut self, call: &'t CallExpression) -> Result<Option<Call<'t>>> {
@@ -84,7 +121,10 @@ impl<'a> Lowerer<'a> {
         if let Expression::Identifier(name) = &call.callee.node {
             let name = &name.node.name;
             match self.lookup(name)? {
-                Some(Binding::External(Type { kind: Kind::Function(signature), .. })) => {
+                Some(Binding::External(Type { kind: Kind::Function(mut signature), .. })) => {
+                    if self.precedes_prototype(name) {
+                        signature = Signature::without_prototype(signature.returns.clone());
+                    }
                     return Ok(Some(Call { name, signature: Some(signature), arguments }));
                 }
                 None => return Ok(Some(Call { name, signature: None, arguments })),
@@ -92,41 +132,6 @@ impl<'a> Lowerer<'a> {
             }
         }
         Ok(None)
-    }
-
-    /// Tries each function whose address has been taken so far. Any other target gives no verdict.
-    fn indirect_call(&mut self, call: &CallExpression) -> Result<Value> {
-        let (mark, pointer) = (self.effects.mark(), self.value(&call.callee)?);
-        let Some(Kind::Function(signature)) =
-            pointer.ty.pointee().map(|target| target.kind.clone())
-        else {
-            return Err(self.invalid(format!("cannot call a `{}`", self.spell(&pointer.ty))));
-        };
-        let call =
-            Call { name: "the function", signature: Some(signature), arguments: &call.arguments };
-        let returns = call.returns();
-        if self.mode == Mode::Unevaluated {
-            return Ok(Value::new(returns, Code::name("unevaluated")));
-        }
-        let (middle, (values, mut steps)) = (self.effects.mark(), self.arguments(&call)?);
-        let all = Code::sequence(values.iter().map(|value| Step::Do(value.code.clone())).collect());
-        steps.extend(self.unordered(&[(mark, &pointer.code), (middle, &all)])?);
-        let pointer = self.shared(pointer, &mut steps).code;
-        let arguments = self.held(values, &mut steps)?;
-        let candidates = self.function_candidates(&call)?;
-        if candidates.is_empty() || returns.is_record() || self.is_pure() {
-            return Err(self.unsupported("a call through a function pointer"));
-        }
-        self.effects.push(Effect::Fail);
-        let unknown = vec![Step::Do(self.emit("unknown_callee", &[&pointer]))];
-        let mut result = self.arbitrary("guess", &returns)?.after(unknown);
-        for (address, home, item) in candidates {
-            let test = Value::test(Code::call("points_at", &[&pointer, &Code::name(address)], ""));
-            let value = self.inline(home, item, arguments.clone(), &returns)?;
-            let chosen = self.conditional(&test, value, result)?;
-            result = self.convert(chosen, &returns)?;
-        }
-        Ok(result.after(steps))
     }
 
     /// The arguments as names, which `steps` binds.
@@ -144,33 +149,6 @@ impl<'a> Lowerer<'a> {
         Ok(arguments)
     }
 
-    /// The core name, the unit and the item of each known function that fits the call.
-    fn function_candidates(&mut self, call: &Call) -> Result<Vec<(String, Home<'a>, usize)>> {
-        let shape = |this: &Self, signature: &Signature| {
-            let types = signature.parameters.iter().flatten().chain([&signature.returns]);
-            Vec::from_iter(types.map(|ty| {
-                if ty.is_pointer() { "*".to_owned() } else { this.spell(&ty.unqualified()) }
-            }))
-        };
-        let wanted = call.signature.as_ref().map(|signature| shape(self, signature));
-        let mut candidates = Vec::new();
-        for (address, name, home) in self.globals.functions.clone() {
-            let Some(Binding::External(Type { kind: Kind::Function(signature), .. })) =
-                self.lookup_in_unit(home, &name)?
-            else {
-                continue;
-            };
-            if Some(shape(self, &signature)) == wanted
-                && let Some((home, item)) =
-                    self.definition(home, &name, |home| home.unit.body_of(&name))?
-                && !self.active_calls.contains(&(home.index, item))
-            {
-                candidates.push((address, home, item));
-            }
-        }
-        Ok(candidates)
-    }
-
     /// The arguments, converted as the prototype says, and what must run before them.
     pub(super) fn arguments(&mut self, call: &Call) -> Result<(Vec<Value>, Vec<Step>)> {
         let signature = call.signature.as_deref();
@@ -185,14 +163,16 @@ impl<'a> Lowerer<'a> {
                 types.len()
             )));
         }
-        let (mut values, mut marks) = (Vec::new(), Vec::new());
+        let (mut given, mut values, mut marks) = (Vec::new(), Vec::new(), Vec::new());
         for (index, argument) in call.arguments.iter().enumerate() {
             marks.push(self.effects.mark());
             let value = self.value(argument)?;
+            given.push(value.clone());
             let ty =
                 types.and_then(|types| types.get(index)).map_or(value.ty.promoted(), Type::clone);
             values.push(self.located(argument.span, |this| this.convert(value, &ty))?);
         }
+        self.note_call(call.name, &given);
         let codes =
             values.iter().map(|value| self.discard(value.clone())).collect::<Result<Vec<_>>>()?;
         let operands: Vec<_> = marks.into_iter().zip(&codes).collect();
@@ -217,12 +197,17 @@ impl<'a> Lowerer<'a> {
             Kind::Record(_) => Some(self.object("result", returns, &mut steps)?),
             _ => Some(self.variable("result", returns, self.placeholder(returns), &mut steps)),
         };
-        let mark = self.effects.mark();
+        let (mark, mut may_return) = (self.effects.mark(), true);
         self.active_calls.push((home.index, item));
         let body = self.in_item(home, item, |this, tree| match tree {
             ExternalDeclaration::FunctionDefinition(function) => {
                 let defined = this.return_type(tree, &function.node)?;
-                if returns.is_void() || defined.is_void() {
+                may_return = !this.ends_without_return(&function.node);
+                // A struct may be returned through a hidden first argument.
+                let is_entry = this.active_calls.len() == 1;
+                if (returns.is_void() || defined.is_void())
+                    && (is_entry || defined.is_record() == returns.is_record())
+                {
                     let unset = result.as_ref().filter(|result| !result.ty.is_record());
                     let guess = unset.map(|result| {
                         this.arbitrary("guess", returns).and_then(|v| this.store(result, &v))
@@ -231,11 +216,8 @@ impl<'a> Lowerer<'a> {
                         this.scoped(|this| this.function(&function.node, arguments, None))?;
                     return Ok(body.after(guess.transpose()?.map(Step::Do).into_iter().collect()));
                 }
-                let is_bool = |ty: &Type| matches!(ty.kind, Kind::Bool);
-                if !travels_as(&defined, returns)
-                    || defined.machine() != returns.machine()
-                    || is_bool(&defined) != is_bool(returns)
-                {
+
+                if !travels_as(&defined, returns) || defined.machine() != returns.machine() {
                     return Err(this.unsupported("a call that expects another return type"));
                 }
                 this.scoped(|this| this.function(&function.node, arguments, result.clone()))
@@ -245,14 +227,35 @@ impl<'a> Lowerer<'a> {
         self.active_calls.pop();
         let body = body?;
         self.check_length(body.text().len())?;
-        self.effects.close_call(mark);
         steps.push(Step::Do(body));
+        let name = home.unit.items.get(item).map_or("", Item::name);
+        let units = [home.unit, self.frame.home.unit];
+        let mut declarations = units.iter().flat_map(|unit| unit.declarations(name));
+        if may_return && declarations.any(|(_, item)| item.is_noreturn()) {
+            steps.push(Step::Do(self.unreachable().code));
+        }
+        self.effects.close_call(mark);
         // The result may have been set from any pointer.
         Ok(match result {
             Some(result) if returns.is_record() => self.load(result)?.after(steps),
             Some(result) => Value { origin: None, ..self.load(result)? }.after(steps),
             None => Value::void(Code::sequence(steps)),
         })
+    }
+
+    /// Whether the body has no `return`, and ends in a call of a `noreturn` function.
+    fn ends_without_return(&self, function: &FunctionDefinition) -> bool {
+        let Some(Statement::Expression(Some(last))) = last_statement(&function.statement) else {
+            return false;
+        };
+        let Expression::Call(call) = &last.node else { return false };
+        let Expression::Identifier(callee) = &call.node.callee.node else { return false };
+        let tokens = self.frame.item.map_or(&[][..], |(_, item)| &item.tokens);
+        // Any other mention of the name may declare a variable that hides the function.
+        let is_hidden =
+            |pair: &[Token]| text_at(pair, 0) == callee.node.name && text_at(pair, 1) != "(";
+        self.frame.home.unit.is_noreturn(&callee.node.name)
+            && !tokens.windows(2).any(|pair| text_at(pair, 0) == "return" || is_hidden(pair))
     }
 
     pub(super) fn return_type(
@@ -276,13 +279,18 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Code> {
         let (mut steps, mut arguments) = (Vec::new(), arguments.into_iter());
         for formal in formals(&function.declarator.node, &function.declarations) {
+            let mark = self.effects.mark();
             let (ty, lengths) = self.with_lengths(|this| this.formal_type(&formal))?;
+            // A length reads memory as all the arguments have left it.
+            if self.effects.reads_memory_since(mark)
+                && arguments.as_slice().iter().any(|each| !each.code.is_simple())
+            {
+                arguments = self.held(arguments.collect(), &mut steps)?.into_iter();
+            }
             if ty.is_void() {
                 continue;
             }
-            let value = arguments
-                .next()
-                .filter(|value| travels_as(&value.ty, &ty) || (ty.is_pointer() && value.is_zero()));
+            let value = arguments.next().filter(|value| arrives_as(value, &ty));
             let value = value.ok_or_else(|| {
                 self.unsupported("a call whose arguments do not match the definition")
             })?;
@@ -292,8 +300,7 @@ impl<'a> Lowerer<'a> {
         for extra in arguments {
             steps.push(Step::Do(self.discard(extra)?));
         }
-        let name =
-            self.frame.item.and_then(|(_, item)| item.names().next()).map_or("", |name| &name.text);
+        let name = self.frame.item.map_or("", |(_, item)| item.name());
         let label = self.new_label(&format!("in_{name}"));
         self.frame.jumps.return_to = Some(label.clone());
         self.frame.jumps.result = result;

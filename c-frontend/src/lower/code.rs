@@ -81,6 +81,10 @@ impl Code {
         Self { text: format!("{name}({}){place}", arguments.join(", ")), level: Level::Atom }
     }
 
+    pub fn replaced(self, part: &str, by: &str) -> Self {
+        Self { text: self.text.replace(part, by), ..self }
+    }
+
     pub fn is_simple(&self) -> bool {
         self.level == Level::Simple
     }

@@ -2,6 +2,7 @@
 
 use lang_c::ast::{ArraySize, DerivedDeclarator, ExternalDeclaration};
 
+use super::calls::arrives_as;
 use super::declarators::{Formal, derivations, formals};
 use super::scopes::{Binding, declarator_of};
 use super::terms::{Access, Claim, Span};
@@ -72,6 +73,9 @@ impl<'a> Lowerer<'a> {
         let mut values = Vec::new();
         for (formal, argument) in formals.iter().zip(arguments) {
             let ty = self.in_mode(Mode::Pure, |this| this.formal_type(formal))?;
+            if !arrives_as(argument, &ty) {
+                return Err(self.unsupported("a call whose arguments do not match the contract"));
+            }
             let value = self.convert(argument.clone(), &ty)?;
             self.bind(formal.name.unwrap_or_default(), Binding::Value(value.clone()));
             values.push(value);
@@ -134,7 +138,7 @@ impl<'a> Lowerer<'a> {
         let mut all = None;
         for tokens in &clause.conditions {
             let term = self.parse_term(tokens, clause.dialect, false)?;
-            let test = self.formula(&term, clause.dialect)?;
+            let test = self.hypothesis(&term, clause.dialect)?;
             all = Some(Self::logical("&&", all.unwrap_or(Value::truth(true)), test));
         }
         Ok(all)

@@ -29,8 +29,8 @@ impl Lowerer<'_> {
     /// Converts as a cast or an assignment does.
     pub(super) fn convert(&mut self, value: Value, to: &Type) -> Result<Value> {
         let (from, ty) = (value.ty.clone(), to.unqualified());
-        if self.mode == Mode::Run && value.constant.is_none() && self.hides_pointers(&from, to) {
-            self.globals.has_hidden_pointers = true;
+        if self.mode == Mode::Run {
+            self.note_conversion(&value, to);
         }
         Ok(match (&from.kind, &to.kind) {
             (_, Kind::Void) => Value::void(value.code),
@@ -64,18 +64,6 @@ impl Lowerer<'_> {
             }
             _ => self.arbitrary("guess", to)?.after(vec![Step::Do(value.code)]),
         })
-    }
-
-    fn hides_pointers(&mut self, from: &Type, to: &Type) -> bool {
-        match (from.pointee(), &to.kind) {
-            (Some(_), Kind::Int(..)) => true,
-            (Some(old), Kind::Pointer(new)) if !old.is_void() => {
-                let is_same =
-                    matches!((&old.kind, &new.kind), (Kind::Record(a), Kind::Record(b)) if a == b);
-                !is_same && !self.holds_pointers(new) && self.holds_pointers(old)
-            }
-            _ => false,
-        }
     }
 
     /// Whether a scalar differs from zero, as a core boolean.

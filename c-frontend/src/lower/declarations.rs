@@ -3,6 +3,7 @@
 use lang_c::ast::*;
 use lang_c::span::{Node, Span};
 
+use super::blocks::Hoisted;
 use super::code::{Code, Step};
 use super::declarators::declared_name;
 use super::effects::Effect;
@@ -37,7 +38,7 @@ impl Lowerer<'_> {
     pub(super) fn declaration(
         &mut self,
         declaration: &Node<Declaration>,
-        mut hoisted: Option<&mut Vec<Step>>,
+        mut hoisted: Option<&mut Hoisted>,
     ) -> Result<Vec<Step>> {
         let Node { node: declaration, span } = declaration;
         if let Some(record) = forward_declared(declaration) {
@@ -52,7 +53,9 @@ impl Lowerer<'_> {
                 let name = declared_name(&declarator.node).unwrap_or_default();
                 let (ty, lengths) =
                     this.with_lengths(|this| this.declared_type(base.clone(), declarator))?;
-                if hoisted.is_some() && !lengths.is_empty() {
+                let is_variable =
+                    ty.is_array() && this.size(&ty).is_ok_and(|size| size.constant.is_none());
+                if hoisted.is_some() && (is_variable || !lengths.is_empty()) {
                     return Err(
                         this.unsupported("a variable-length array between a jump and a label")
                     );
@@ -63,11 +66,8 @@ impl Lowerer<'_> {
                 steps.extend(lengths);
                 let has = |class| has_storage(declaration, class);
                 if has(StorageClassSpecifier::Typedef) {
-                    let index = |offset| this.frame.map.token_index(offset);
-                    let tokens = index(span.start)..index(span.end);
-                    let ty =
-                        this.with_typedef_attributes(ty, tokens, declaration.declarators.len())?;
-                    this.bind(name, Binding::Typedef(ty));
+                    let tokens = this.frame.map.tokens(*span);
+                    this.bind_typedef(name, ty, tokens, declaration.declarators.len())?;
                 } else if has(StorageClassSpecifier::Extern) || matches!(ty.kind, Kind::Function(_))
                 {
                     if this.frame.home.unit.body_of(name).is_none()
@@ -94,8 +94,7 @@ impl Lowerer<'_> {
 
     fn has_local_contract(&self, declaration: Span) -> bool {
         let Some((_, item)) = self.frame.item else { return false };
-        let index = |offset| self.frame.map.token_index(offset);
-        let range = index(declaration.start)..index(declaration.end);
+        let range = self.frame.map.tokens(declaration);
         let Some([previous, tokens @ ..]) =
             item.tokens.get(range.start.saturating_sub(1)..range.end)
         else {
@@ -109,7 +108,7 @@ impl Lowerer<'_> {
         });
         annotations.iter().flatten().any(clauses::starts_contract)
             || tokens.iter().any(|token| token.is("static"))
-            || item.attributes.iter().any(|a| range.contains(&a.before) && clauses::is_clause(a))
+            || self.attributes_before(range).iter().any(clauses::is_clause)
     }
 
     /// Works out a type, and the steps that bind the lengths of its variable-length arrays.
@@ -132,7 +131,7 @@ impl Lowerer<'_> {
         name: &str,
         ty: Type,
         initialiser: Option<&Node<Initializer>>,
-        hoisted: Option<&mut Vec<Step>>,
+        hoisted: Option<&mut Hoisted>,
     ) -> Result<Vec<Step>> {
         if ty.is_void() {
             return Err(self.invalid(format!("`{name}` cannot have the type `void`")));
@@ -148,9 +147,15 @@ impl Lowerer<'_> {
             self.object(name, &ty, &mut creation)?
         };
         self.bind(name, Binding::Variable(local.clone()));
+        if let (Storage::Variable(core), true) = (&local.storage, ty.is_bool()) {
+            self.puns.unset_truths.insert(core.clone());
+        }
         let mark = self.effects.mark();
         let steps = match (initialiser, &local.storage, creation.as_mut_slice()) {
-            (None, ..) => Vec::new(),
+            (None, ..) if hoisted.as_ref().is_some_and(|hoisted| hoisted.in_loop) => {
+                vec![Step::Do(self.forget(&local)?)]
+            }
+            (None, ..) => Vec::from_iter(self.freezing(&local)),
             (
                 Some(Node { node: Initializer::Expression(value), .. }),
                 Storage::Variable(core),
@@ -161,18 +166,34 @@ impl Lowerer<'_> {
                 let assignment = self.store(&local, &value)?;
                 if !reads_itself {
                     *first = value.plain();
+                    self.puns.unset_truths.remove(core);
                 }
                 Vec::from_iter(reads_itself.then_some(Step::Do(assignment)))
             }
             (Some(initialiser), ..) => self.initialise(&local, initialiser)?,
         };
-        Ok(match hoisted {
-            Some(outside) => {
-                outside.append(&mut creation);
-                steps
-            }
-            None => [creation, steps].concat(),
-        })
+        if let (Storage::Variable(core), Some(_)) = (&local.storage, initialiser) {
+            self.scope().assigned.insert(core.clone());
+        }
+        let Some(hoisted) = hoisted else { return Ok([creation, steps].concat()) };
+        let freezing = self.freezing(&local);
+        if hoisted.in_loop && freezing.is_some() {
+            return Err(
+                self.unsupported("a `const` object between a label and a `goto` back to it")
+            );
+        }
+        hoisted.steps.append(&mut creation);
+        hoisted.freezings.extend(freezing);
+        Ok(steps)
+    }
+
+    /// Makes a local indeterminate again.
+    fn forget(&mut self, local: &Lvalue) -> Result<Code> {
+        let Some(cells) = local.cells() else {
+            return self.store(local, &self.garbage("any", &local.ty)?);
+        };
+        let size = self.size(&local.ty)?.code;
+        Ok(self.emit("havoc", &[&cells.address.code, &size]))
     }
 
     /// Creates a parameter with the value of its argument.
@@ -193,6 +214,7 @@ impl Lowerer<'_> {
         } else {
             let local = self.object(name, ty, steps)?;
             steps.push(Step::Do(self.store(&local, &value)?));
+            steps.extend(self.freezing(&local));
             local
         };
         self.bind(name, Binding::Variable(local));
@@ -271,12 +293,30 @@ impl Lowerer<'_> {
         checks
     }
 
+    /// Lowers code that may run again within the current scope. A compound literal is then one
+    /// object for all rounds, where the translation makes a new one each time.
+    pub(super) fn repeated<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.scope().has_literal = false;
+        let (mark, result) = (self.effects.mark(), work(self)?);
+        if self.scope().has_literal && self.effects.changes_since(mark) {
+            return Err(self.unsupported("a compound literal that is reached again in its block"));
+        }
+        Ok(result)
+    }
+
     pub(super) fn compound_literal(&mut self, literal: &CompoundLiteral) -> Result<Lvalue> {
+        // The copy is as large as the list, which is lowered twice at each level.
+        let whole = literal
+            .initializer_list
+            .iter()
+            .map(|item| item.span.end.saturating_sub(item.span.start));
+        self.spend(whole.sum::<usize>().saturating_mul(10))?;
         let list =
             Node::new(Initializer::List(literal.initializer_list.clone()), literal.type_name.span);
         let ty = self.named_type(&literal.type_name.node)?;
         let ty = self.completed(ty, Some(&list))?;
         self.check_literal_storage(&ty)?;
+        self.scope().has_literal = true;
         let mut steps = Vec::new();
         let object = self.object("literal", &ty, &mut steps)?;
         steps.extend(self.initialise(&object, &list)?);

@@ -5,13 +5,13 @@ use std::rc::Rc;
 use certs_format::Int;
 use certs_format::program::Machine;
 use lang_c::ast::*;
-use lang_c::span::Node;
+use lang_c::span::{Node, Span};
 
 use super::code::Step;
 use super::scopes::Binding;
 use super::types::{Kind, Length, Signature, Type};
 use super::value::Value;
-use super::{Lowerer, Mode, Result};
+use super::{Lowerer, MAX_NESTING, Mode, Result};
 
 /// A parameter as a prototype or an old-style definition declares it.
 pub struct Formal<'t> {
@@ -101,18 +101,11 @@ impl Lowerer<'_> {
     pub(super) fn variable_type(&mut self, name: &TypeName) -> Result<(Type, Vec<Step>)> {
         let spans = name.specifiers.iter().map(|each| each.span);
         let spans = spans.chain(name.declarator.iter().map(|each| each.span));
-        if let Some((start, end)) =
-            spans.clone().map(|span| span.start).min().zip(spans.map(|span| span.end).max())
+        let whole = spans.reduce(|a, b| Span::span(a.start.min(b.start), a.end.max(b.end)));
+        let tokens = whole.map(|whole| self.frame.map.tokens(whole)).unwrap_or_default();
+        if self.attributes_before(tokens.start..tokens.end + 1).iter().any(|a| a.name == "aligned")
         {
-            let tokens = self.frame.map.token_index(start)..=self.frame.map.token_index(end);
-            if self
-                .frame
-                .attributes
-                .iter()
-                .any(|a| a.name == "aligned" && tokens.contains(&a.before))
-            {
-                return Err(self.unsupported("`aligned` in a type name"));
-            }
+            return Err(self.unsupported("`aligned` in a type name"));
         }
         self.with_lengths(|this| {
             let base = this.member_type(&name.specifiers)?;
@@ -218,6 +211,9 @@ impl Lowerer<'_> {
     }
 
     fn derive(&mut self, base: Type, steps: &[&DerivedDeclarator]) -> Result<Type> {
+        if base.depth() + steps.len() > MAX_NESTING {
+            return Err(self.unsupported(format!("a type of more than {MAX_NESTING} levels")));
+        }
         steps.iter().try_fold(base, |ty, step| match step {
             DerivedDeclarator::Pointer(all) => {
                 let qualifiers = all.iter().filter_map(|each| match &each.node {
@@ -229,8 +225,7 @@ impl Lowerer<'_> {
             DerivedDeclarator::Array(array) => Ok(ty.array(self.length(&array.node.size)?)),
             DerivedDeclarator::Function(function) => self.function_type(ty, &function.node),
             DerivedDeclarator::KRFunction(_) => {
-                let signature = Signature { returns: ty, parameters: None, is_variadic: false };
-                Ok(Kind::Function(Rc::new(signature)).into())
+                Ok(Kind::Function(Signature::without_prototype(ty)).into())
             }
             DerivedDeclarator::Block(_) => Err(self.unsupported("blocks")),
         })

@@ -171,6 +171,10 @@ impl Log {
         self.objects.insert(name.to_owned());
     }
 
+    pub fn is_object(&self, root: &Root) -> bool {
+        root.loads.is_empty() && self.objects.contains(&root.name)
+    }
+
     pub fn forget_since(&mut self, mark: usize) {
         self.effects.truncate(mark);
     }
@@ -182,6 +186,16 @@ impl Log {
     /// Whether anything but reading has happened.
     pub fn changes_since(&self, mark: usize) -> bool {
         self.since(mark).iter().any(|effect| !matches!(effect, Effect::Read(_) | Effect::Fail))
+    }
+
+    pub fn reads_memory_since(&self, mark: usize) -> bool {
+        self.since(mark).iter().any(|effect| matches!(effect, Effect::Read(Target::Memory(..))))
+    }
+
+    pub fn writes_memory_since(&self, mark: usize) -> bool {
+        self.since(mark).iter().any(|effect| {
+            matches!(effect, Effect::Write(Target::Memory(..)) | Effect::CalleeWrite(_))
+        })
     }
 
     pub fn may_leave_since(&self, mark: usize) -> bool {
@@ -261,19 +275,17 @@ impl Lowerer<'_> {
     }
 
     fn separate(
-        &self,
+        &mut self,
         writes: &BTreeSet<Target>,
         others: &BTreeSet<Target>,
         apart: &mut Apart,
     ) -> Result<()> {
+        self.spend(writes.len().saturating_mul(others.len()))?;
         for (write, other) in writes.iter().flat_map(|w| others.iter().map(move |o| (w, o))) {
             match (write, other) {
                 _ if write.is_beside(other) => {}
                 (Target::Memory(Some(p), _), Target::Memory(Some(q), _)) if p != q => {
-                    let is_object = |root: &Root| {
-                        root.loads.is_empty() && self.effects.objects.contains(&root.name)
-                    };
-                    if !is_object(p) || !is_object(q) {
+                    if !self.effects.is_object(p) || !self.effects.is_object(q) {
                         apart.insert((p.min(q).clone(), p.max(q).clone()));
                     }
                 }

@@ -1,6 +1,6 @@
 //! An entry point as a whole core program.
 
-use certs_format::statement::{C_TARGET, CBuild, Statement};
+use certs_format::statement::{CBuild, Statement};
 use lang_c::ast::{ExternalDeclaration, FunctionDefinition};
 
 use super::code::{self, Code};
@@ -31,8 +31,15 @@ impl Lowerer<'_> {
             this.interface.returns = this.spell(&returns);
             let (arguments, _) = this.in_scope(|this| this.parameters(&function.node))?;
             this.precondition(name, &arguments)?;
-            Ok(this.inline(home, item, arguments, &Type::void())?.code)
+            let body = this.inline(home, item, arguments, &Type::void())?.code;
+            this.settle_freeing(&body);
+            Ok(body)
         })?;
+        let mut body = self.with_truths_settled(body);
+        if self.steps_back {
+            body = body.replaced("below(", "below'(").replaced("above(", "above'(");
+        }
+        self.assume_callees_are_plain(name);
         self.finish_interface();
         let parameters = self.inputs.parameters.iter().map(|(name, ty)| format!("{name}: {ty}"));
         let conjuncts = self.inputs.conjuncts.iter().map(Code::expression);
@@ -42,10 +49,10 @@ impl Lowerer<'_> {
             self.interface.program,
             Vec::from_iter(parameters).join(", "),
             if requires.is_empty() { "true" } else { &requires },
-            self.globals.around(&body),
+            self.globals.around(&body, self.puns.hides_pointers),
         );
         let build = CBuild {
-            target: C_TARGET.to_owned(),
+            target: self.translation.target(),
             units: self.used_units.iter().map(|home| home.unit.options().clone()).collect(),
             assumptions: self.assumptions,
             dropped: self.inputs.dropped,

@@ -9,7 +9,9 @@ use super::lvalues::{Cells, Lvalue, Storage};
 use super::scopes::Binding;
 use super::types::{Kind, Length, Type};
 use super::value::Value;
-use super::{Lowerer, Mode, Result};
+use super::{Lowerer, Mode, Result, Translation};
+
+pub const FUNCTION_NAMES: [&str; 3] = ["__func__", "__FUNCTION__", "__PRETTY_FUNCTION__"];
 
 pub enum Operand {
     Lvalue(Lvalue),
@@ -199,6 +201,7 @@ impl Lowerer<'_> {
             Expression::Identifier(name) => return self.identifier(&name.node.name),
             Expression::StringLiteral(literals) => {
                 let text = self.text(&literals.node)?;
+                self.spend(text.units.len())?;
                 return self.string_object(text).map(Operand::Lvalue);
             }
             Expression::Member(member) => {
@@ -248,7 +251,7 @@ impl Lowerer<'_> {
             Some(Binding::Value(value)) => Ok(Operand::Value(value)),
             Some(Binding::External(ty)) => self.external(name, ty),
             Some(Binding::Typedef(_)) => Err(self.unsupported(format!("`{name}` as a value here"))),
-            None if ["__func__", "__FUNCTION__", "__PRETTY_FUNCTION__"].contains(&name) => {
+            None if FUNCTION_NAMES.contains(&name) => {
                 let function = self.frame.item.and_then(|(_, item)| item.names().next());
                 let text =
                     self.text(&[format!("\"{}\"", function.map_or("", |name| &name.text))])?;
@@ -267,7 +270,13 @@ impl Lowerer<'_> {
             Operand::Value(address) => {
                 let ty = address.ty.clone();
                 let is_temporary = !self.is_pure();
-                let cells = Cells { address, within_rows: None, bits: None, is_temporary };
+                let cells = Cells {
+                    address,
+                    within_rows: None,
+                    bits: None,
+                    is_temporary,
+                    overlays_truth: false,
+                };
                 Lvalue { ty, storage: Storage::Memory(cells) }
             }
         };
@@ -285,7 +294,43 @@ impl Lowerer<'_> {
             ty = ty.without_variable_lengths();
         }
         let value = self.value(&cast.expression)?;
+        let value = self.as_container(value, &cast.expression.node, &ty)?;
         Ok(self.convert(value, &ty)?.after(lengths))
+    }
+
+    /// A pointer that a cast to `ty` may take from a member array back to its struct.
+    fn as_container(
+        &mut self,
+        mut pointer: Value,
+        operand: &Expression,
+        ty: &Type,
+    ) -> Result<Value> {
+        let (Some(from), Some(record)) = (pointer.ty.pointee().cloned(), ty.pointee()) else {
+            return Ok(pointer);
+        };
+        let steps_back = matches!(operand, Expression::BinaryOperator(binary)
+            if binary.node.operator.node == BinaryOperator::Minus);
+        let may_be_first = !from.is_void() && self.spell(&from) != self.spell(record);
+        if self.mode != Mode::Run
+            || self.translation == Translation::First
+            || pointer.constant.is_some()
+            || self.windows.is_empty()
+            || self.layout(record).is_err()
+        {
+            return Ok(pointer);
+        }
+        let whole = self.fixed_size(record)?;
+        for (offset, size) in self.member_arrays(record)? {
+            if self.windows.contains(&size)
+                && size < whole
+                && (steps_back || (may_be_first && offset == 0))
+            {
+                let [offset, size] = [offset, size].map(Code::number);
+                pointer.code = self.emit("container_of_array'", &[&pointer.code, &offset, &size]);
+                self.spend(pointer.code.text().len())?;
+            }
+        }
+        Ok(pointer)
     }
 
     fn offset_of(&mut self, offset: &OffsetOfExpression) -> Result<Value> {
@@ -414,8 +459,10 @@ impl Lowerer<'_> {
                 self.element(array, is_row, &index)
             }
             other => {
-                let base = self.read(other)?;
+                let (base, steps_back) = (self.read(other)?, self.steps_back);
                 let pointer = self.binary("+", base, index)?;
+                // This pointer can be compared only after `&`, which notes the step again.
+                self.steps_back = steps_back;
                 self.dereference(pointer)
             }
         }

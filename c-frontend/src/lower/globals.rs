@@ -41,8 +41,8 @@ pub struct Globals<'a> {
     contents: Vec<Step>,
     mutable: Vec<String>,
     hold_pointers: bool,
-    /// Whether a cast has hidden a pointer in a number, or behind a type that holds none.
-    pub has_hidden_pointers: bool,
+    /// Whether any pointer is kept in memory.
+    pub has_stored_pointers: bool,
     /// Whether a static initialiser is being lowered.
     initialising: bool,
 }
@@ -72,9 +72,9 @@ fn firmness(item: &Item, name: &str) -> u8 {
 
 impl Globals<'_> {
     /// Puts `body` after the creation of all globals.
-    pub fn around(self, body: &Code) -> String {
+    pub fn around(self, body: &Code, hides_pointers: bool) -> String {
         let call = |name, object: &[&Code]| Step::Do(Code::call(name, object, ""));
-        let change_all = match self.hold_pointers || self.has_hidden_pointers {
+        let change_all = match self.hold_pointers || hides_pointers {
             true => vec![call("clobber_all", &[]), call("endanger_all", &[])],
             false => {
                 self.mutable.iter().map(|name| call("clobber", &[&Code::name(name)])).collect()
@@ -188,6 +188,9 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(known) = self.globals.known.get(&key) {
             return Ok(known.clone());
+        }
+        if !is_const && matches!(start, Start::Defined(_)) {
+            self.check_section()?;
         }
         let (size, is_local) = (self.fixed_size(ty)?, matches!(key, Key::Local(..)));
         let core = if is_input {

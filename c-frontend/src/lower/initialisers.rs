@@ -107,16 +107,15 @@ impl Lowerer<'_> {
         {
             return Err(self.unsupported("an initialiser that accesses its own object"));
         }
-        let is_constant =
-            self.effects.mark() == mark || contents.entries.values().all(Entry::is_literal);
         let mut steps = self.write_contents(object, contents)?;
-        // A compiler may put such an object in read-only memory.
-        if let Some(cells) =
-            object.cells().filter(|_| is_constant && object.ty.innermost().is_const)
-        {
-            steps.push(Step::Do(self.emit("freeze", &[&cells.address.code])));
-        }
+        steps.extend(self.freezing(object));
         Ok(steps)
+    }
+
+    /// Makes a `const` object read-only. A compiler may protect it, or assume that it stays as it is.
+    pub(super) fn freezing(&self, object: &Lvalue) -> Option<Step> {
+        let cells = object.cells().filter(|_| object.ty.innermost().is_const)?;
+        Some(Step::Do(self.emit("freeze", &[&cells.address.code])))
     }
 
     pub(super) fn contents(
@@ -192,6 +191,7 @@ impl Lowerer<'_> {
         contents: &mut Contents,
     ) -> Result<u64> {
         self.clear(&whole, contents)?;
+        self.spend(items.len())?;
         let (mut cursors, mut count) = (vec![Cursor { slot: whole, next: 0 }], 0);
         for Node { node: item, .. } in items {
             let repeats = self.designate(&mut cursors, &item.designation)?;
@@ -326,14 +326,19 @@ impl Lowerer<'_> {
                 break slot;
             }
             cursors.push(Cursor { slot, next: 0 });
+            self.spend(cursors.len())?;
         };
+        self.spend(cursors.len())?;
+        let is_number = !self.holds_truths(&slot.ty) && !value.as_ref().is_some_and(Value::is_zero);
         for Cursor { slot, next } in cursors.iter() {
-            if let Kind::Record(record) = slot.ty.kind
-                && self.layout(&slot.ty)?.is_union
+            let Kind::Record(record) = slot.ty.kind else { continue };
+            let layout = self.layout(&slot.ty)?;
+            if layout.is_union
                 && *contents.members.entry((slot.offset, record)).or_insert(*next) != *next
             {
                 return Err(self.unsupported("an initialiser for two members of one union"));
             }
+            self.puns.spoils_truths |= layout.is_union && layout.holds_truths && is_number;
         }
         match value {
             Some(value) => self.put(slot, value, contents)?,

@@ -1,15 +1,17 @@
 //! Calls of the C library, of GCC's built-ins and of verification harnesses.
 
 use lang_c::ast::Expression;
+use lang_c::span::Node;
 
 use super::calls::Call;
 use super::code::{Code, Step};
 use super::conversions::wrapped;
 use super::effects::{Effect, Target};
+use super::expressions::FUNCTION_NAMES;
 use super::scopes::Binding;
 use super::types::{Kind, Type};
 use super::value::Value;
-use super::{Lowerer, Mode, Result};
+use super::{Lowerer, Mode, Result, Translation};
 use crate::Nondet;
 use crate::source::outline::{Item, QUANTIFIER};
 
@@ -20,7 +22,7 @@ use crate::source::outline::{Item, QUANTIFIER};
 /// written through, `f` one that is freed, `p` a returned pointer, `m` one that is freshly
 /// allocated; `i`, `l`, `h`, `u` and `z` are `int`, `long`, and the unsigned types of 2, 4 and 8
 /// bytes; `v` is `void`.
-const MODELS: [(&str, &str, &str); 32] = [
+const MODELS: [(&str, &str, &str); 33] = [
     ("malloc", "mz", ""),
     ("calloc aligned_alloc", "mzz", ""),
     ("realloc", "mfz", ""),
@@ -44,6 +46,7 @@ const MODELS: [(&str, &str, &str); 32] = [
     ("abs tolower toupper", "ii", ""),
     ("labs llabs imaxabs", "ll", "labs"),
     ("rand", "i", ""),
+    ("__assert_fail", "vrrur", "report_assertion'"),
     ("isdigit isxdigit isupper islower isalpha isalnum", "ii", ""),
     ("isspace isblank iscntrl isprint isgraph ispunct", "ii", ""),
     ("bswap16 htons ntohs", "hh", "swap_16"),
@@ -67,7 +70,7 @@ const OTHER_BUILTINS: &str = "abort alloca bcmp bcopy exit ffs ffsl ffsll fprint
     fwrite index isascii mempcpy printf putc rindex snprintf sprintf stpncpy strcasecmp \
     strncasecmp toascii";
 
-const HALTING: &str = "abort exit _exit _Exit quick_exit trap __assert_fail __VERIFIER_error";
+const HALTING: &str = "abort exit _exit _Exit quick_exit trap __VERIFIER_error";
 
 /// Functions that take numbers only and touch no memory of the program. Each may end in `f` or `l`.
 const NUMERIC: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh erf erfc \
@@ -108,6 +111,20 @@ fn letter_type(letter: char) -> Type {
 fn model(name: &str) -> Option<(&'static str, &str)> {
     let (_, signature, definition) = MODELS.iter().find(|model| listed(model.0, name))?;
     Some((signature, if definition.is_empty() { name } else { definition }))
+}
+
+pub fn has_model(name: &str) -> bool {
+    model(plain_name(name)).is_some()
+}
+
+/// Whether these arguments of `__assert_fail` are those that `assert` gives, which cannot fail.
+fn describe_assertion(arguments: &[Node<Expression>]) -> bool {
+    arguments.iter().enumerate().all(|(index, argument)| match &argument.node {
+        Expression::StringLiteral(_) => true,
+        Expression::Constant(_) => index == 2,
+        Expression::Identifier(name) => FUNCTION_NAMES.contains(&name.node.name.as_str()),
+        _ => false,
+    })
 }
 
 impl Lowerer<'_> {
@@ -154,7 +171,7 @@ impl Lowerer<'_> {
             let result = self.conditional(&is_replaced, built_in, own)?;
             return Ok(self.convert(result, &call.returns())?.after(steps));
         }
-        if listed(OTHER_BUILTINS, name) || model(plain_name(name)).is_some() || is_numeric(name) {
+        if listed(OTHER_BUILTINS, name) || has_model(name) || is_numeric(name) {
             self.assume_that(format!(
                 "a call of `{name}` does what the project's definition does, even if the \
                      compiler has a built-in of that name"
@@ -198,19 +215,32 @@ impl Lowerer<'_> {
 
     pub(super) fn library_call(&mut self, call: &Call) -> Result<Option<Value>> {
         let name = plain_name(call.name);
+        // These end in a call of that symbol, which the project's definition would get.
+        let symbol = if listed("strdup strndup", name) { "malloc" } else { name };
+        if symbol != call.name
+            && self
+                .units
+                .iter()
+                .any(|unit| unit.body_of(symbol).is_some() && !unit.is_static(symbol))
+        {
+            return Err(
+                self.unsupported(format!("`{}` in a project that defines `{symbol}`", call.name))
+            );
+        }
         let lower: fn(&mut Self, &Call, Vec<Value>) -> Result<Value> = match name {
-            // Its arguments only describe the assertion.
-            "__assert_fail" => return Ok(Some(self.halt(Vec::new()))),
+            "__assert_fail" if describe_assertion(call.arguments) => {
+                return Ok(Some(self.halt(Vec::new())));
+            }
+            "__assert_fail" => |this, call, arguments| {
+                let report = this.modelled(call, arguments)?;
+                Ok(this.halt(vec![Step::Do(report.code)]))
+            },
             "printf" | "fprintf" => return self.print(call).map(Some),
             "__errno_location" => |this, _, _| this.errno(),
             "alloca" => Self::alloca,
             "__VERIFIER_assume" | "__CPROVER_assume" => Self::assumption,
             "add_overflow" | "sub_overflow" | "mul_overflow" => Self::checked_arithmetic,
-            "unreachable" => |this, _, _| {
-                this.effects.push(Effect::Fail);
-                let reached = this.emit("defined_if", &[&Code::name(false)]);
-                Ok(this.halt(vec![Step::Do(reached)]))
-            },
+            "unreachable" => |this, _, _| Ok(this.unreachable()),
             "__CPROVER_assert" => {
                 |_, _, arguments| Ok(Value::void(Code::sequence(evaluated(arguments))))
             }
@@ -239,21 +269,41 @@ impl Lowerer<'_> {
         self.unsupported(format!("`{}` with arguments other than the usual ones", call.name))
     }
 
-    fn halt(&mut self, steps: Vec<Step>) -> Value {
+    /// A point at which the compiler may assume that no run arrives.
+    pub(super) fn unreachable(&mut self) -> Value {
+        self.effects.push(Effect::Fail);
+        self.halt(vec![Step::Do(self.emit("defined_if", &[&Code::name(false)]))])
+    }
+
+    pub(super) fn halt(&mut self, steps: Vec<Step>) -> Value {
         self.effects.push(Effect::Stop);
         Value::void(self.emit("assume", &[&Code::name(false)]).after(steps))
     }
 
-    fn modelled(&mut self, call: &Call, arguments: Vec<Value>) -> Result<Value> {
+    pub(super) fn modelled(&mut self, call: &Call, arguments: Vec<Value>) -> Result<Value> {
         let (signature, definition) =
             model(plain_name(call.name)).ok_or_else(|| self.mismatch(call))?;
         let mut letters = signature.chars();
         let result = letters.next().filter(|_| signature.len() == arguments.len() + 1);
         let result = result.ok_or_else(|| self.mismatch(call))?;
+        let (returns, width) =
+            (self.library_type(call)?, |ty: &Type| ty.machine().map(|own| own.bytes));
+        let has_prototype = call.signature.as_ref().is_some_and(|own| own.parameters.is_some());
+        if letter_type(result).is_integer()
+            && (returns.is_bool() || width(&returns) > width(&letter_type(result)))
+        {
+            return Err(
+                self.unsupported(format!("`{}` with a result other than the usual one", call.name))
+            );
+        }
         let mut codes = Vec::new();
         for (letter, argument) in letters.zip(arguments) {
             let ty = letter_type(letter);
-            if ty.is_pointer() != argument.ty.is_pointer() && !argument.is_zero() {
+            // A prototype with too narrow a parameter leaves the upper bits of a negative value open.
+            let is_cut = has_prototype
+                && argument.ty.machine().is_some_and(|own| own.signed)
+                && width(&argument.ty.promoted()) < width(&ty);
+            if is_cut || (ty.is_pointer() != argument.ty.is_pointer() && !argument.is_zero()) {
                 return Err(self.mismatch(call));
             }
             let argument = self.convert(argument, &ty)?;
@@ -272,11 +322,10 @@ impl Lowerer<'_> {
             let place = self.place();
             self.interface.allocations.push(place);
         }
+        let is_revised = definition == "strncmp" && self.translation >= Translation::Second;
+        let definition = if is_revised { "strncmp'" } else { definition };
         let value = Value::new(letter_type(result), self.emit(definition, &Vec::from_iter(&codes)));
-        match self.library_type(call)? {
-            _ if result == 'v' => Ok(value),
-            ty => self.convert(value, &ty),
-        }
+        if result == 'v' { Ok(value) } else { self.convert(value, &returns) }
     }
 
     fn numeric_function(&mut self, call: &Call, arguments: Vec<Value>) -> Result<Value> {
@@ -371,15 +420,24 @@ impl Lowerer<'_> {
         }
         let bytes = format.units.into_iter().map(|unit| unit % 256).take_while(|&byte| byte != 0);
         let format: String = bytes.filter_map(char::from_u32).collect();
-        let (values, mut steps) =
+        let mark = self.effects.mark();
+        let (mut values, mut steps) =
             self.arguments(&Call { name: call.name, signature: None, arguments })?;
+        // A string is read only after all the arguments have had their effects.
+        if self.effects.writes_memory_since(mark)
+            && values.iter().rev().skip(1).any(|each| each.ty.is_pointer())
+        {
+            values = self.held(values, &mut steps)?;
+        }
         let mut values = values.into_iter();
         for specification in format.replace("%%", "").split('%').skip(1) {
             let rest = specification.trim_start_matches(|c: char| "-+ #0123456789".contains(c));
             let conversion =
                 rest.trim_start_matches(|c: char| ".0123456789hlzjt".contains(c)).chars().next();
             let value = values.next().ok_or_else(|| self.mismatch(call))?;
-            steps.push(Step::Do(match conversion.unwrap_or(' ') {
+            // A wider value is passed in another way, which shifts those after it.
+            let is_wide = value.ty.is_scalar() && self.fixed_size(&value.ty)? > 8;
+            steps.push(Step::Do(match conversion.filter(|_| !is_wide).unwrap_or(' ') {
                 's' if rest.starts_with('s') && value.ty.is_pointer() => {
                     self.effects.push(Effect::Read(Target::at(&value, None)));
                     self.emit("strlen", &[&value.code])
@@ -390,7 +448,16 @@ impl Lowerer<'_> {
                 {
                     value.code
                 }
-                letter if "aAeEfFgG".contains(letter) && value.ty.is_float() => value.code,
+                letter
+                    if "aAeEfFgG".contains(letter)
+                        && value.ty.is_float()
+                        && !rest
+                            .split(letter)
+                            .next()
+                            .is_some_and(|length| length.contains("ll")) =>
+                {
+                    value.code
+                }
                 _ => return Err(self.unsupported("this conversion in a format")),
             }));
         }

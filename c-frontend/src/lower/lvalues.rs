@@ -7,7 +7,7 @@ use super::effects::{Effect, Target};
 use super::records::Bits;
 use super::types::{Kind, Length, Type};
 use super::value::{Origin, Value};
-use super::{Lowerer, Mode, Result};
+use super::{Lowerer, Mode, Result, Translation};
 
 #[derive(Clone)]
 pub struct Lvalue {
@@ -31,6 +31,8 @@ pub struct Cells {
     pub bits: Option<Bits>,
     /// Whether it is part of a struct value, which ends with its full expression.
     pub is_temporary: bool,
+    /// Whether it shares the bytes of a `_Bool`, in a union.
+    pub overlays_truth: bool,
 }
 
 impl Cells {
@@ -42,7 +44,13 @@ impl Cells {
 impl Lvalue {
     /// What a pointer, or the address of a struct value, points to.
     pub fn at(ty: Type, address: Value) -> Self {
-        let cells = Cells { address, within_rows: None, bits: None, is_temporary: false };
+        let cells = Cells {
+            address,
+            within_rows: None,
+            bits: None,
+            is_temporary: false,
+            overlays_truth: false,
+        };
         Self { ty, storage: Storage::Memory(cells) }
     }
 
@@ -81,9 +89,12 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn address(&self, lvalue: Lvalue) -> Result<Value> {
+    pub(super) fn address(&mut self, lvalue: Lvalue) -> Result<Value> {
         match lvalue.storage {
             Storage::Memory(Cells { address, bits: None, is_temporary: false, .. }) => {
+                if address.origin.as_ref().and_then(|origin| origin.offset) < Some(0) {
+                    self.note_step_back(&address);
+                }
                 Ok(Value { ty: lvalue.ty.pointer(), ..address })
             }
             _ => Err(self.unsupported("taking this address")),
@@ -98,7 +109,8 @@ impl Lowerer<'_> {
     }
 
     fn field(&mut self, record: Lvalue, index: usize) -> Result<Lvalue> {
-        let field = self.layout(&record.ty)?.fields.get(index).cloned();
+        let layout = self.layout(&record.ty)?;
+        let field = layout.fields.get(index).cloned();
         let (Some(field), Storage::Memory(cells)) = (field, record.storage) else {
             return Err(self.unsupported("this member access"));
         };
@@ -110,12 +122,15 @@ impl Lowerer<'_> {
         if matches!(ty.kind, Kind::Array(_, Length::Fixed(1..))) && self.mode != Mode::Precondition
         {
             let size = self.fixed_size(&ty)?;
+            self.windows.insert(size);
             let narrow = |code: &Code| Code::call("narrow", &[code, &Code::number(size)], "");
             within_rows = within_rows.as_ref().map(narrow);
             address.code = narrow(&address.code);
             address.origin = address.origin.map(|o| Origin { window: o.extent(Some(size)), ..o });
         }
-        let cells = Cells { address, within_rows, bits: field.bits, ..cells };
+        let overlays_truth = cells.overlays_truth
+            || (layout.is_union && layout.holds_truths && !self.holds_truths(&ty));
+        let cells = Cells { address, within_rows, bits: field.bits, overlays_truth, ..cells };
         Ok(Lvalue { ty, storage: Storage::Memory(cells) })
     }
 
@@ -163,9 +178,15 @@ impl Lowerer<'_> {
         }
         let target = self.target(&lvalue)?;
         self.effects.push(Effect::Read(target));
+        self.puns.reads_truths |= ty.is_bool()
+            && self.mode == Mode::Run
+            && lvalue.cells().map_or(lvalue.ty.is_volatile, |cells| cells.bits.is_none());
         match &lvalue.storage {
             Storage::Variable(_) if ty.is_float() || lvalue.ty.is_volatile => {
                 self.garbage("guess", &ty)
+            }
+            Storage::Variable(name) if self.may_be_unset_truth(name) => {
+                Ok(Value::new(ty, self.emit("checked_truth'", &[&Code::name(name)])))
             }
             Storage::Variable(name) => Ok(Value::named(ty, name)),
             Storage::Memory(_)
@@ -196,7 +217,7 @@ impl Lowerer<'_> {
         if ty.is_pointer() && self.mode == Mode::Precondition {
             return self.linked_pointer(ty, &cells.address);
         }
-        let code = self.emit("load", &[&ty.cell(), cells.accessed()]);
+        let code = self.emit("load", &[&ty.cell(), &self.unit_address(&ty, cells)]);
         Ok(match (cells.bits, &ty.kind) {
             (Some(bits), _) => {
                 let code = truncated(&code.infix("/", &power_of_two(bits.shift)), &ty, bits);
@@ -209,6 +230,19 @@ impl Lowerer<'_> {
             },
             (None, _) => Value::new(ty, code),
         })
+    }
+
+    /// The address of a scalar. The compiler may or may not touch all of a bit-field's unit.
+    fn unit_address(&self, ty: &Type, cells: &Cells) -> Code {
+        let size = ty.machine().map_or(0, |machine| usize::from(machine.bytes));
+        let own = cells
+            .bits
+            .map_or(0..size, |bits| bits.shift / 8..(bits.shift + bits.width).div_ceil(8));
+        if own.len() == size || self.is_pure() || self.translation == Translation::First {
+            return cells.accessed().clone();
+        }
+        let [size, start, length] = [size, own.start, own.len()].map(Code::number);
+        self.emit("bit_field_unit'", &[cells.accessed(), &size, &start, &length])
     }
 
     fn bit_field_type(&self, declared: &Type, bits: Bits) -> Result<Type> {
@@ -245,6 +279,8 @@ impl Lowerer<'_> {
             }
             Storage::Memory(cells) => cells,
         };
+        self.puns.spoils_truths |= cells.overlays_truth;
+        self.globals.has_stored_pointers |= ty.is_pointer();
         let (size, mut steps) = (self.size(ty)?.code, Vec::new());
         if ty.is_record() {
             return Ok(self.emit("copy", &[cells.accessed(), &value.code, &size]));
@@ -260,7 +296,10 @@ impl Lowerer<'_> {
         let (scale, modulus) = (power_of_two(bits.shift), power_of_two(bits.width));
         let new =
             self.shared(Value::unbounded(value.plain().infix("%", &modulus)), &mut steps).code;
-        let unit = Value::unbounded(self.emit("load", &[&ty.cell(), &address]));
+        let pinned =
+            Cells { address: Value::unbounded(address.clone()), within_rows: None, ..*cells };
+        let unit =
+            Value::unbounded(self.emit("load", &[&ty.cell(), &self.unit_address(ty, &pinned)]));
         let unit = self.shared(unit, &mut steps).code;
         let change =
             new.infix("-", &unit.infix("/", &scale).infix("%", &modulus)).infix("*", &scale);

@@ -2,8 +2,11 @@
 
 mod arithmetic;
 mod assignments;
+mod attributes;
+mod blocks;
 mod callees;
 mod calls;
+mod chunks;
 mod code;
 mod contracts;
 mod conversions;
@@ -12,6 +15,7 @@ mod declarators;
 mod effects;
 mod entry;
 mod expressions;
+mod function_pointers;
 mod globals;
 mod initialisers;
 mod library;
@@ -19,6 +23,7 @@ mod literals;
 mod lvalues;
 mod preconditions;
 mod prelude;
+mod puns;
 mod quantifiers;
 mod records;
 mod scopes;
@@ -29,7 +34,7 @@ mod value;
 
 use std::collections::{HashMap, HashSet};
 
-use certs_format::statement::{SourceFile, Statement};
+use certs_format::statement::{C_TARGET, SourceFile, Statement};
 use lang_c::span::Span;
 
 use crate::source::lexer::Position;
@@ -41,6 +46,8 @@ use value::Value;
 const MAX_NESTING: usize = 2_000;
 /// The most expressions and statements of an entry point, once its calls are inlined.
 const MAX_NODES: usize = 1_000_000;
+/// The most steps of the searches and comparisons that are not linear in the constructs.
+const MAX_WORK: usize = 100_000_000;
 const MAX_TEXT_BYTES: usize = 16 << 20;
 
 type Result<T> = std::result::Result<T, Failure>;
@@ -52,13 +59,36 @@ pub struct Lowered {
     pub interface: Interface,
 }
 
+/// A version of the translation. An old one stays, so that its certificates match their sources.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Translation {
+    First = 1,
+    Second,
+}
+
+impl Translation {
+    fn target(self) -> String {
+        format!("x86_64-linux, translation {}", self as u8)
+    }
+}
+
 /// Lowers the function `entry` of `units[unit]`. The other units supply bodies and globals.
 pub fn lower(units: &[&Unit], unit: usize, entry: &str) -> Result<Lowered> {
+    lower_as(C_TARGET, units, unit, entry)
+}
+
+/// As [`lower`], by the translation that a certificate names as its `target`.
+pub fn lower_as(target: &str, units: &[&Unit], unit: usize, entry: &str) -> Result<Lowered> {
     let missing =
         |file| Failure::Invalid(crate::Error::in_file(file, format!("no body for `{entry}`")));
     let home = *units.get(unit).ok_or_else(|| missing(""))?;
     let item = home.body_of(entry).ok_or_else(|| missing(&home.options().path))?;
-    Lowerer::new(units, Home { index: unit, unit: home }).entry(entry, item)
+    let known = [Translation::First, Translation::Second];
+    let translation = known.into_iter().find(|each| each.target() == target).ok_or_else(|| {
+        let message = format!("this release does not know the target {target:?}");
+        Failure::Unsupported(crate::Error::in_file(&home.options().path, message))
+    })?;
+    Lowerer::new(translation, units, Home { index: unit, unit: home }).entry(entry, item)
 }
 
 /// A unit, with its index among those given.
@@ -81,6 +111,7 @@ enum Mode {
 }
 
 struct Lowerer<'a> {
+    translation: Translation,
     units: &'a [&'a Unit],
     /// The units that have contributed, in order, and their files.
     used_units: Vec<Home<'a>>,
@@ -92,6 +123,7 @@ struct Lowerer<'a> {
     mode: Mode,
     nesting: usize,
     nodes: usize,
+    work: usize,
     /// How many values have had a type that is right for arithmetic but not for `sizeof` or `typeof`.
     inexact_types: usize,
     names: Names,
@@ -104,13 +136,20 @@ struct Lowerer<'a> {
     globals: globals::Globals<'a>,
     effects: effects::Log,
     inputs: preconditions::Inputs,
+    puns: puns::Puns,
+    /// The sizes of the member arrays to which a pointer has been confined.
+    windows: HashSet<u64>,
+    has_bodiless_callee: bool,
+    /// Whether a pointer that may be null may have been moved to a lower address.
+    steps_back: bool,
     assumptions: Vec<String>,
     interface: Interface,
 }
 
 impl<'a> Lowerer<'a> {
-    fn new(units: &'a [&'a Unit], home: Home<'a>) -> Self {
+    fn new(translation: Translation, units: &'a [&'a Unit], home: Home<'a>) -> Self {
         Self {
+            translation,
             units,
             used_units: Vec::new(),
             files: Vec::new(),
@@ -120,6 +159,7 @@ impl<'a> Lowerer<'a> {
             mode: Mode::Run,
             nesting: 0,
             nodes: 0,
+            work: 0,
             inexact_types: 0,
             names: Names::default(),
             used_labels: HashSet::new(),
@@ -129,6 +169,10 @@ impl<'a> Lowerer<'a> {
             globals: globals::Globals::default(),
             effects: effects::Log::default(),
             inputs: preconditions::Inputs::default(),
+            puns: puns::Puns::default(),
+            windows: HashSet::new(),
+            has_bodiless_callee: false,
+            steps_back: false,
             assumptions: Vec::new(),
             interface: Interface::default(),
         }
@@ -216,6 +260,14 @@ impl<'a> Lowerer<'a> {
         result
     }
 
+    fn spend(&mut self, steps: usize) -> Result<()> {
+        self.work = self.work.saturating_add(steps);
+        if self.work > MAX_WORK {
+            return Err(self.unsupported("code that takes this much work to translate"));
+        }
+        Ok(())
+    }
+
     fn check_length(&self, bytes: usize) -> Result<()> {
         if bytes > MAX_TEXT_BYTES {
             return Err(self.unsupported(format!("over {} MiB of core text", MAX_TEXT_BYTES >> 20)));
@@ -249,15 +301,6 @@ impl<'a> Lowerer<'a> {
             }
             _ => Value::new(ty, Code::unit()),
         })
-    }
-
-    /// An arbitrary value of storage that the program has not set, where a `_Bool` is any byte.
-    fn garbage(&self, draw: &str, ty: &Type) -> Result<Value> {
-        if !matches!(ty.kind, types::Kind::Bool) {
-            return self.arbitrary(draw, ty);
-        }
-        let byte = self.arbitrary(draw, &Type::integer(false, 1))?;
-        Ok(Value::new(ty.unqualified(), self.emit("truth", &[&byte.code])))
     }
 
     fn assume_that(&mut self, assumption: String) {

@@ -4,12 +4,13 @@ use std::collections::{HashMap, HashSet};
 
 use certs_format::Int;
 
+use super::chunks::Chunk;
 use super::code::Code;
 use super::contracts::Part;
-use super::terms::{Access, Claim, Span};
-use super::types::{SIZE_BOUND, Type};
+use super::terms::Span;
+use super::types::Type;
 use super::value::{Origin, Root, Value};
-use super::{Lowerer, Mode, Result};
+use super::{Lowerer, Mode, Result, Translation};
 use crate::contract::clauses::{Clause, ClauseKind, Dialect};
 use crate::contract::term::Term;
 use crate::{Failure, Ghost, GhostKind};
@@ -26,10 +27,13 @@ pub struct Inputs {
     /// The ghost parameter for the pointer stored at each offset of an object.
     links: HashMap<(String, i64), String>,
     /// The ghost length of each string, by the text of its address.
-    strings: HashMap<String, Code>,
+    pub strings: HashMap<String, Code>,
+    pub chunks: Vec<Chunk>,
     /// Whether a clause says that two pointers share an object.
     pub relates_pointers: bool,
     pub logic_depth: usize,
+    /// Whether the current term may have to be false for its clause to hold.
+    pub in_hypothesis: bool,
     /// The pointers that the contract of the current callee has called fresh.
     pub fresh: Vec<Code>,
 }
@@ -49,7 +53,7 @@ impl Inputs {
     }
 }
 
-fn guarded(guard: Option<&Code>, fact: Code) -> Code {
+pub fn guarded(guard: Option<&Code>, fact: Code) -> Code {
     guard.map_or(fact.clone(), |guard| guard.implies(&fact))
 }
 
@@ -82,6 +86,7 @@ impl Lowerer<'_> {
             "",
         ));
         self.inputs.links.insert(key, name.clone());
+        self.globals.has_stored_pointers = true;
         Ok(Value::named(ty, &name))
     }
 
@@ -104,10 +109,15 @@ impl Lowerer<'_> {
                 }
                 Ok(())
             })
-        })
+        })?;
+        if self.translation >= Translation::Second {
+            let joined = self.join_chunks();
+            self.drop_if_failed(joined);
+        }
+        Ok(())
     }
 
-    fn drop_if_failed(&mut self, result: Result<()>) {
+    pub(super) fn drop_if_failed(&mut self, result: Result<()>) {
         if let Err(Failure::Invalid(error) | Failure::Unsupported(error)) = result {
             let note = error.to_string();
             if self.inputs.dropped.last() != Some(&note) {
@@ -223,74 +233,10 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    fn root(&self, pointer: &Value) -> Result<String> {
+    pub(super) fn root(&self, pointer: &Value) -> Result<String> {
         let root = pointer.origin.as_ref().map(|origin| origin.root.name.clone());
         root.ok_or_else(|| {
             self.unsupported("a pointer in a contract that does not come from one parameter")
         })
-    }
-
-    /// The extent of a chunk may not depend on memory, so a ghost parameter stands for one that does.
-    fn extent(&mut self, root: &str, role: &str, code: Code) -> Code {
-        if !["load(", "is_null(", "offset("].iter().any(|read| code.text().contains(read)) {
-            return code;
-        }
-        let ghost = Code::name(self.ghost(
-            &format!("{root}_{role}"),
-            "int",
-            GhostKind::Extent { of: root.to_owned() },
-        ));
-        self.inputs.conjuncts.push(ghost.infix("==", &code));
-        ghost
-    }
-
-    fn grant(&mut self, claim: Claim, guard: Option<&Code>) -> Result<()> {
-        let (access, span) = match claim {
-            Claim::Valid(access, span) => (access, span),
-            Claim::String(access, string) => return self.grant_string(access, string, guard),
-        };
-        let root = self.root(&span.start)?;
-        let start = match span.start.origin.as_ref().and_then(|origin| origin.offset) {
-            Some(offset) => Code::name(&root).plus(offset),
-            None => Code::name(&root).infix(
-                "+",
-                &self.extent(&root, "start", Code::call("offset", &[&span.start.code], "")),
-            ),
-        };
-        let bytes = guard.map_or(span.bytes.plain(), |guard| {
-            Code::choose(guard, &span.bytes.plain(), &Code::number(0))
-        });
-        let bytes = self.extent(&root, "size", bytes);
-        let chunk = match access {
-            Access::Read => "region_read",
-            Access::Write => "region",
-            Access::Fresh => "region_heap",
-        };
-        self.inputs.conjuncts.push(Code::call(chunk, &[&start, &bytes], ""));
-        if span.bytes.constant.is_none_or(|size| size >= Int::from(SIZE_BOUND)) {
-            self.inputs.conjuncts.push(bytes.infix("<", &Code::number(SIZE_BOUND)));
-        }
-        self.inputs.covered.insert(root);
-        Ok(())
-    }
-
-    fn grant_string(&mut self, access: Access, string: Value, guard: Option<&Code>) -> Result<()> {
-        let root = self.root(&string)?;
-        let kind = GhostKind::StringLength { of: root.clone() };
-        let length = Code::name(self.ghost(&format!("{root}_len"), "nat", kind));
-        let span = Span { start: string.clone(), bytes: Value::unbounded(length.plus(1)) };
-        self.grant(Claim::Valid(access, span), guard)?;
-        let (index, zero) = (self.names.fresh("k"), Code::number(0));
-        let byte =
-            |at: &Code| Code::call("load", &[&Code::name("i8"), &string.code.infix("+", at)], "");
-        let before = byte(&Code::name(&index)).infix("!=", &zero);
-        self.inputs.conjuncts.push(guarded(guard, byte(&length).infix("==", &zero)));
-        self.inputs
-            .conjuncts
-            .push(guarded(guard, Code::binder("forall", &index, &zero, &length.plus(-1), &before)));
-        if guard.is_none() {
-            self.inputs.strings.insert(string.code.text().to_owned(), length);
-        }
-        Ok(())
     }
 }

@@ -17,9 +17,10 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     DEFINITIONS.iter().map(|definition| definition.0)
 }
 
-fn called(text: &str) -> impl Iterator<Item = &str> {
-    text.split('(')
-        .filter_map(|part| part.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next())
+pub fn called(text: &str) -> impl Iterator<Item = &str> {
+    text.split('(').filter_map(|part| {
+        part.rsplit(|c: char| !c.is_alphanumeric() && c != '_' && c != '\'').next()
+    })
 }
 
 /// The text that must precede `program`.

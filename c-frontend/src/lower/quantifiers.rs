@@ -106,7 +106,7 @@ impl Lowerer<'_> {
         let Some(((name, ty), inner)) = variables.split_first() else {
             let mut conclusion = self.formula(body, guards.dialect)?.code;
             for guard in guards.remaining().into_iter().rev() {
-                conclusion = self.formula(guard, guards.dialect)?.code.implies(&conclusion);
+                conclusion = self.hypothesis(guard, guards.dialect)?.code.implies(&conclusion);
             }
             return Ok(conclusion);
         };

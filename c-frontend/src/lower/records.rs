@@ -1,19 +1,17 @@
 //! Structs, unions and enums, and the sizes of types, by the System V ABI.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use certs_format::Int;
 use lang_c::ast::{EnumType, StructDeclaration, StructField, StructKind, StructType};
 use lang_c::span::{Node, Span};
 
+use super::attributes::Request;
 use super::declarators::declared_name;
 use super::scopes::Binding;
 use super::types::{Kind, Length, SIZE_BOUND, Type};
 use super::value::Value;
-use super::{Home, Lowerer, Mode, Result};
-use crate::source::lexer::{past_group, text_at};
-use crate::source::outline::starts_type;
+use super::{Home, Lowerer, Result};
 
 pub struct Record<'a> {
     /// Such as `struct node`.
@@ -30,6 +28,7 @@ pub struct Layout {
     pub size: u64,
     alignment: u64,
     holds_pointers: bool,
+    pub holds_truths: bool,
     /// The first bit that no member uses.
     next_bit: u64,
 }
@@ -48,14 +47,6 @@ pub struct Field {
 pub struct Bits {
     pub shift: usize,
     pub width: usize,
-}
-
-/// What `packed`, `aligned` and `#pragma pack` ask for.
-#[derive(Clone, Copy, Default)]
-struct Request {
-    packed: bool,
-    at_least: Option<u64>,
-    at_most: Option<u64>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -114,93 +105,6 @@ impl<'a> Lowerer<'a> {
         Ok(ty)
     }
 
-    /// The attributes that stand before the tokens in `range`.
-    fn request(&mut self, range: Range<usize>) -> Result<Request> {
-        let mut request = Request::default();
-        for attribute in self.frame.attributes.iter().filter(|a| range.contains(&a.before)) {
-            let first = text_at(&attribute.arguments, 0);
-            let alignment = match attribute.name.as_str() {
-                "aligned" if first.is_empty() => Some(Int::from(16)),
-                "_Alignas" if starts_type(first) || self.is_typedef(first) => {
-                    let ty = self.snippet_type(&attribute.arguments)?;
-                    Some(Int::from(self.alignment(&ty)?))
-                }
-                "aligned" | "_Alignas" => {
-                    let read = |this: &mut Self| this.snippet_value(&attribute.arguments);
-                    self.in_mode(Mode::Unevaluated, read)?.constant
-                }
-                name => {
-                    request.packed |= name == "packed";
-                    continue;
-                }
-            };
-            let alignment =
-                alignment.and_then(|n| u32::try_from(n).ok()).filter(|n| n.is_power_of_two());
-            let alignment = alignment.ok_or_else(|| self.unsupported("this alignment"))?;
-            request.at_least = request.at_least.max(Some(alignment.into()));
-        }
-        Ok(request)
-    }
-
-    /// The attributes after the keyword and after the closing brace of the definition at `span`.
-    fn definition_request(&mut self, span: Span) -> Result<Request> {
-        let keyword = self.frame.map.token_index(span.start);
-        let after = self.frame.map.token_index(span.end);
-        if self.frame.attributes.iter().any(|a| a.before == after && a.name == "_Alignas") {
-            return Err(self.unsupported("`_Alignas` right after the definition of a type"));
-        }
-        let (front, back) =
-            (self.request(keyword + 1..keyword + 2)?, self.request(after..after + 1)?);
-        let extent = self.frame.item.map(|(_, item)| item.extent.clone()).unwrap_or_default();
-        let changes = &self.frame.home.unit.packing;
-        let earlier = changes.partition_point(|change| change.0 <= extent.start);
-        if changes.get(earlier).is_some_and(|change| change.0 < extent.end) {
-            return Err(self.unsupported("`#pragma pack` inside a declaration"));
-        }
-        let at_most = changes.get(..earlier).and_then(<[_]>::last).and_then(|change| change.1);
-        let at_least = front.at_least.max(back.at_least);
-        Ok(Request { packed: front.packed || back.packed, at_least, at_most })
-    }
-
-    /// The attributes among the tokens in `range` that belong to no definition of a type there.
-    fn declaration_request(&mut self, range: Range<usize>, declarators: usize) -> Result<Request> {
-        if self.frame.attributes.is_empty() {
-            return Ok(Request::default());
-        }
-        let tokens = self.frame.item.map_or(&[][..], |(_, item)| &item.tokens);
-        let end = range.end.min(tokens.len());
-        let request = match (range.start..end).find(|&index| text_at(tokens, index) == "{") {
-            Some(open) => {
-                let is_keyword =
-                    |&at: &usize| ["struct", "union", "enum"].contains(&text_at(tokens, at));
-                let keyword = (range.start..open).rfind(is_keyword).unwrap_or(range.start);
-                let front = self.request(range.start..keyword + 1)?;
-                let back = self.request(past_group(tokens, open) + 1..end)?;
-                let at_least = front.at_least.max(back.at_least);
-                Request { packed: front.packed || back.packed, at_least, at_most: None }
-            }
-            None => self.request(range.start..end)?,
-        };
-        let is_plain = declarators <= 1 && !(range.start..end).any(|at| text_at(tokens, at) == "*");
-        let first = self.frame.attributes.iter().filter(|a| range.contains(&a.before));
-        let after_star = |before: usize| text_at(tokens, before.saturating_sub(1)) == "*";
-        let ambiguous = !is_plain && (declarators > 1 || first.map(|a| a.before).any(after_star));
-        if ambiguous && (request.packed || request.at_least.is_some()) {
-            return Err(self.unsupported("a layout attribute on a declaration of this form"));
-        }
-        Ok(request)
-    }
-
-    pub(super) fn with_typedef_attributes(
-        &mut self,
-        ty: Type,
-        tokens: Range<usize>,
-        declarators: usize,
-    ) -> Result<Type> {
-        let alignment = self.declaration_request(tokens, declarators)?.at_least.or(ty.alignment);
-        Ok(Type { alignment, ..ty })
-    }
-
     fn lay_out(
         &mut self,
         members: &[Node<StructDeclaration>],
@@ -227,7 +131,7 @@ impl<'a> Lowerer<'a> {
     ) -> Result<()> {
         let Node { node: StructField { specifiers, declarators }, span } = field;
         let base = self.member_type(specifiers)?;
-        let tokens = self.frame.map.token_index(span.start)..self.frame.map.token_index(span.end);
+        let tokens = self.frame.map.tokens(*span);
         let own = self.declaration_request(tokens, declarators.len())?;
         let request = Request { packed: whole.packed || own.packed, at_most: whole.at_most, ..own };
         let is_anonymous = |specifier: &Node<_>| {
@@ -278,6 +182,7 @@ impl<'a> Lowerer<'a> {
         layout.next_bit = layout.size * 8;
         layout.alignment = layout.alignment.max(alignment);
         layout.holds_pointers |= self.holds_pointers(&ty);
+        layout.holds_truths |= self.holds_truths(&ty);
         layout.fields.push(Field { name: name.map(str::to_owned), ty, offset, bits: None });
         Ok(())
     }
@@ -369,6 +274,7 @@ impl<'a> Lowerer<'a> {
     /// The indices of the fields that lead to the member `name`, through anonymous members.
     pub(super) fn member_path(&mut self, ty: &Type, name: &str) -> Result<Option<Vec<usize>>> {
         for (index, field) in self.layout(ty)?.fields.iter().enumerate() {
+            self.spend(1)?;
             let rest = match &field.name {
                 Some(own) => (own == name).then(Vec::new),
                 None => self.member_path(&field.ty, name)?,
@@ -378,6 +284,22 @@ impl<'a> Lowerer<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// The offset and size of each member array, also of nested structs.
+    pub(super) fn member_arrays(&mut self, record: &Type) -> Result<Vec<(u64, u64)>> {
+        let mut arrays = Vec::new();
+        for Field { ty, offset, .. } in &self.layout(record)?.fields {
+            if ty.is_record() {
+                let inner = self.nested(Default::default(), |this| this.member_arrays(ty))?;
+                arrays.extend(
+                    inner.iter().map(|(start, size)| (offset.saturating_add(*start), *size)),
+                );
+            } else if matches!(ty.kind, Kind::Array(_, Length::Fixed(1..))) {
+                arrays.push((*offset, self.fixed_size(ty)?));
+            }
+        }
+        Ok(arrays)
     }
 
     /// The size in bytes. As in GCC, that of `void` and of a function is 1.
@@ -422,6 +344,11 @@ impl<'a> Lowerer<'a> {
             ty if ty.is_record() => self.layout(ty).map_or(true, |layout| layout.holds_pointers),
             ty => !ty.is_integer() && !ty.is_float(),
         }
+    }
+
+    /// Whether two types are spelled alike, apart from their own qualifiers.
+    pub(super) fn are_alike(&self, one: &Type, other: &Type) -> bool {
+        self.spell(&one.unqualified()) == self.spell(&other.unqualified())
     }
 
     /// The type as C text, as in a cast.

@@ -17,15 +17,6 @@ use crate::source::lexer::{Position, Token, TokenKind};
 use crate::source::outline::{Attribute, Item};
 use crate::source::parse::{self, SourceMap};
 
-/// Attributes that do not bear on memory safety, or that other parts of the translation read.
-const KNOWN_ATTRIBUTES: &str = "access aligned _Alignas alloc_align alloc_size always_inline \
-    artificial assume_aligned cold const constructor counted_by deprecated designated_init \
-    destructor error externally_visible fallthrough flatten format format_arg gnu_inline hot leaf \
-    malloc may_alias no_instrument_function no_sanitize no_sanitize_address no_sanitize_undefined \
-    no_stack_protector noclone nocommon noinline noipa nonnull nonstring noplt noreturn nothrow \
-    optimize packed pure retain returns_nonnull section sentinel target tls_model unavailable \
-    unused used visibility warn_unused_result warning";
-
 #[derive(Clone)]
 pub enum Binding {
     Variable(Lvalue),
@@ -42,6 +33,9 @@ pub struct Scope {
     pub tags: HashMap<String, Type>,
     /// The block that releases this scope's objects.
     pub label: Option<String>,
+    pub has_literal: bool,
+    /// The core variables that its own items have assigned since its last label.
+    pub assigned: HashSet<String>,
 }
 
 /// Where `break`, `continue`, `return` and `goto` lead.
@@ -77,6 +71,8 @@ pub struct FileScope {
     scopes: HashMap<usize, Scope>,
     /// The type that an item's specifiers give; `None` while it is being worked out.
     base_types: HashMap<(usize, usize), Option<Type>>,
+    /// The first item that gives each function a prototype.
+    prototypes: HashMap<(usize, String), usize>,
 }
 
 impl<'a> Frame<'a> {
@@ -154,22 +150,6 @@ impl<'a> Lowerer<'a> {
         });
         self.frame = outer;
         result
-    }
-
-    fn check_attributes(&mut self, item: &Item) -> Result<()> {
-        let in_project = self.frame.home.unit.is_project(item.start());
-        let known = |name: &str| {
-            KNOWN_ATTRIBUTES.split(' ').any(|known| known == name)
-                || name.is_empty()
-                || name.starts_with("__CPROVER_")
-                || (name == "asm" && !in_project)
-        };
-        match item.attributes.iter().find(|attribute| !known(&attribute.name)) {
-            Some(Attribute { name, at, .. }) => {
-                self.nested(*at, |this| Err(this.unsupported(format!("the attribute `{name}`"))))
-            }
-            None => Ok(()),
-        }
     }
 
     /// Parses `BEFORE tokens AFTER` as the declaration of `__value`, for C that stands in a contract or attribute.
@@ -267,6 +247,9 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn lookup_in_unit(&mut self, home: Home<'a>, name: &str) -> Result<Option<Binding>> {
+        if home.unit.weak.contains(name) {
+            return Err(self.unsupported(format!("`{name}`, which `#pragma weak` names")));
+        }
         let known = |this: &Self| this.file_scope.scopes.get(&home.index)?.names.get(name).cloned();
         if known(self).is_none() {
             let result = self.in_mode(Mode::Unevaluated, |this| {
@@ -281,6 +264,13 @@ impl<'a> Lowerer<'a> {
             result?;
         }
         Ok(known(self))
+    }
+
+    /// Whether the prototype that `lookup` gives for `name` comes only after the current item.
+    pub(super) fn precedes_prototype(&self, name: &str) -> bool {
+        let first = self.file_scope.prototypes.get(&(self.frame.home.index, name.to_owned()));
+        first.copied() > self.frame.item.map(|item| item.0)
+            && !self.frame.scopes.iter().any(|scope| scope.names.contains_key(name))
     }
 
     /// The type that the current item's specifiers give. This defines its tags and enumerators.
@@ -302,10 +292,12 @@ impl<'a> Lowerer<'a> {
         let Some((declarator, initialiser)) = declarator_of(tree, name) else { return Ok(()) };
         let ty = self.declared_type(base, declarator)?;
         if let Some((_, item)) = self.frame.item.filter(|(_, item)| item.is_typedef) {
-            let ty =
-                self.with_typedef_attributes(ty, 0..item.tokens.len(), item.declarators.len())?;
-            self.bind(name, Binding::Typedef(ty));
-            return Ok(());
+            return self.bind_typedef(name, ty, 0..item.tokens.len(), item.declarators.len());
+        }
+        if let (Kind::Function(signature), Some((index, _))) = (&ty.kind, self.frame.item)
+            && signature.parameters.is_some()
+        {
+            self.file_scope.prototypes.entry((self.frame.home.index, name.into())).or_insert(index);
         }
         let says_less = match &ty.kind {
             Kind::Array(_, Length::Unknown) => true,

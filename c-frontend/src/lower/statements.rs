@@ -3,44 +3,11 @@
 use lang_c::ast::*;
 use lang_c::span::Node;
 
+use super::blocks::parts_of;
 use super::code::{Code, Step};
 use super::effects::Effect;
 use super::value::Value;
-use super::{Lowerer, MAX_NESTING, Result};
-
-/// A block's item, without its labels.
-enum Part<'t> {
-    Declaration(&'t Node<Declaration>),
-    Statement(&'t Node<Statement>),
-}
-
-struct Labelled<'t> {
-    labels: Vec<&'t Node<Label>>,
-    part: Part<'t>,
-}
-
-fn without_labels(mut statement: &Node<Statement>) -> Labelled<'_> {
-    let mut labels = Vec::new();
-    while let Statement::Labeled(labelled) = &statement.node {
-        labels.push(&labelled.node.label);
-        statement = &labelled.node.statement;
-    }
-    Labelled { labels, part: Part::Statement(statement) }
-}
-
-fn parts_of(statement: &Node<Statement>) -> Vec<Labelled<'_>> {
-    let Statement::Compound(items) = &statement.node else {
-        return vec![without_labels(statement)];
-    };
-    let parts = items.iter().filter_map(|item| match &item.node {
-        BlockItem::Declaration(declaration) => {
-            Some(Labelled { labels: Vec::new(), part: Part::Declaration(declaration) })
-        }
-        BlockItem::Statement(statement) => Some(without_labels(statement)),
-        BlockItem::StaticAssert(_) => None,
-    });
-    parts.collect()
-}
+use super::{Lowerer, Result};
 
 /// The statement that ends a block, if it has no label.
 pub fn last_statement(block: &Node<Statement>) -> Option<&Statement> {
@@ -58,13 +25,13 @@ impl Lowerer<'_> {
         label
     }
 
-    fn jump(&mut self, label: &str) -> Code {
+    pub(super) fn jump(&mut self, label: &str) -> Code {
         self.used_labels.insert(label.to_owned());
         self.effects.push(Effect::Jump(label.to_owned()));
         Code::exit(label)
     }
 
-    fn statement(&mut self, statement: &Node<Statement>) -> Result<Code> {
+    pub(super) fn statement(&mut self, statement: &Node<Statement>) -> Result<Code> {
         self.located(statement.span, |this| match &statement.node {
             Statement::Compound(_) | Statement::Labeled(_) => {
                 this.scoped(|this| this.parts(&parts_of(statement), None).map(Code::sequence))
@@ -81,7 +48,7 @@ impl Lowerer<'_> {
             Statement::Goto(label) => {
                 this.frame.jumps.gotos_seen += 1;
                 let target = this.frame.jumps.labels.get(&label.node.name).cloned();
-                let why = "a `goto` that leads backwards or into a block";
+                let why = "a `goto` that leads into a block";
                 Ok(this.jump(&target.ok_or_else(|| this.unsupported(why))?))
             }
             Statement::Break => this.leave(this.frame.jumps.break_to.clone(), "break"),
@@ -100,7 +67,7 @@ impl Lowerer<'_> {
         self.scoped(|this| this.statement(statement))
     }
 
-    fn leave(&mut self, label: Option<String>, keyword: &str) -> Result<Code> {
+    pub(super) fn leave(&mut self, label: Option<String>, keyword: &str) -> Result<Code> {
         let label =
             label.ok_or_else(|| self.invalid(format!("`{keyword}` has nothing to leave")))?;
         Ok(self.jump(&label))
@@ -158,116 +125,6 @@ impl Lowerer<'_> {
         Ok(self.load(result)?.after(declaration))
     }
 
-    /// The items of a block. With a `selector`, it is the body of a `switch`.
-    ///
-    /// What precedes a label goes into a core block, and declarations there move out of it.
-    fn parts(&mut self, parts: &[Labelled], selector: Option<&Value>) -> Result<Vec<Step>> {
-        let targets: Vec<_> = parts.iter().map(|part| self.target_of(part)).collect();
-        let last_target = targets.iter().rposition(Option::is_some).unwrap_or(0);
-        if targets.iter().flatten().count() > MAX_NESTING {
-            return Err(self.unsupported(format!("more than {MAX_NESTING} labels in one block")));
-        }
-        let (mut outside, mut skippable, mut length) = (Vec::new(), Vec::new(), 0);
-        if let Some(selector) = selector {
-            skippable = self.dispatch(selector, parts, &targets)?;
-        }
-        let gotos_before = self.frame.jumps.gotos_seen;
-        for (index, (Labelled { labels, part }, target)) in parts.iter().zip(&targets).enumerate() {
-            for label in labels {
-                match &label.node {
-                    Label::Identifier(name) => {
-                        drop(self.frame.jumps.labels.remove(&name.node.name))
-                    }
-                    _ if selector.is_some() => {}
-                    _ => {
-                        let why = "a `case` label that is not directly in its `switch`";
-                        return self.located(label.span, |this| Err(this.unsupported(why)));
-                    }
-                }
-            }
-            if let Some(target) =
-                target.as_ref().filter(|target| self.used_labels.contains(*target))
-            {
-                skippable = vec![Step::Do(Code::block(target, &Code::sequence(skippable)))];
-            }
-            let may_be_skipped =
-                |this: &Self| selector.is_some() || this.frame.jumps.gotos_seen > gotos_before;
-            let hoist = index < last_target && may_be_skipped(self);
-            let steps = match part {
-                Part::Statement(statement) => vec![Step::Do(self.statement(statement)?)],
-                Part::Declaration(declaration) => {
-                    let steps = self.declaration(declaration, hoist.then_some(&mut outside))?;
-                    if !hoist && index < last_target && may_be_skipped(self) {
-                        return Err(self.unsupported("a `goto` inside a declaration"));
-                    }
-                    steps
-                }
-            };
-            length += steps.iter().map(Step::length).sum::<usize>();
-            self.check_length(length)?;
-            if may_be_skipped(self) { &mut skippable } else { &mut outside }.extend(steps);
-        }
-        outside.append(&mut skippable);
-        Ok(outside)
-    }
-
-    /// The core label for an item's labels, which `goto` can then reach.
-    fn target_of(&mut self, part: &Labelled) -> Option<String> {
-        let names = part.labels.iter().filter_map(|label| match &label.node {
-            Label::Identifier(name) => Some(name.node.name.as_str()),
-            _ => None,
-        });
-        part.labels.first()?;
-        let target = self.new_label(names.clone().next().unwrap_or("case"));
-        self.frame.jumps.labels.extend(names.map(|name| (name.to_owned(), target.clone())));
-        Some(target)
-    }
-
-    fn dispatch(
-        &mut self,
-        selector: &Value,
-        parts: &[Labelled],
-        targets: &[Option<String>],
-    ) -> Result<Vec<Step>> {
-        let (mut steps, mut default) = (Vec::new(), self.frame.jumps.break_to.clone());
-        for (part, target) in parts.iter().zip(targets) {
-            for label in &part.labels {
-                let mut bound = |expression| {
-                    Ok(Value::number(selector.ty.clone(), self.constant(expression)?).code)
-                };
-                let matches = match &label.node {
-                    Label::Case(value) => selector.code.infix("==", &bound(value)?),
-                    Label::CaseRange(Node { node: range, .. }) => Code::all([
-                        bound(&range.low)?.infix("<=", &selector.code),
-                        selector.code.infix("<=", &bound(&range.high)?),
-                    ]),
-                    Label::Default => {
-                        default.clone_from(target);
-                        continue;
-                    }
-                    Label::Identifier(_) => continue,
-                };
-                steps.push(Step::Do(Code::when(&matches, &self.leave(target.clone(), "case")?)));
-            }
-        }
-        steps.push(Step::Do(self.leave(default, "switch")?));
-        Ok(steps)
-    }
-
-    fn switch(&mut self, switch: &SwitchStatement) -> Result<Code> {
-        let value = self.value(&switch.expression)?;
-        if !value.ty.is_integer() {
-            return Err(self.invalid("`switch` takes an integer"));
-        }
-        let (name, done) = (self.names.fresh("selector"), self.new_label("done"));
-        let selector = Value::named(value.ty.promoted(), &name);
-        let outer = self.frame.jumps.break_to.replace(done.clone());
-        let parts = parts_of(&switch.statement);
-        let body = self.scoped(|this| this.parts(&parts, Some(&selector)).map(Code::sequence));
-        self.frame.jumps.break_to = outer;
-        Ok(self.labelled(Some(&done), body?).after(vec![Step::constant(&name, value.plain())]))
-    }
-
     fn if_statement(&mut self, choice: &IfStatement) -> Result<Code> {
         let test = self.condition(&choice.condition)?.code;
         let then = self.substatement(&choice.then_statement)?;
@@ -293,8 +150,10 @@ impl Lowerer<'_> {
         body: &Node<Statement>,
         step: Option<&Node<Expression>>,
     ) -> Result<Code> {
-        let test =
-            condition.map_or(Ok(Value::truth(true)), |condition| self.condition(condition))?;
+        let test = match condition {
+            Some(condition) => self.repeated(|this| this.condition(condition))?,
+            None => Value::truth(true),
+        };
         let (mut body, done) = self.loop_body(body)?;
         if let Some(step) = step {
             body = Code::sequence(vec![
@@ -308,7 +167,7 @@ impl Lowerer<'_> {
 
     fn test_last(&mut self, repeat: &DoWhileStatement) -> Result<Code> {
         let (body, done) = self.loop_body(&repeat.statement)?;
-        let test = self.condition(&repeat.expression)?;
+        let test = self.repeated(|this| this.condition(&repeat.expression))?;
         if test.is_zero() {
             return Ok(self.labelled(Some(&done), body));
         }

@@ -52,6 +52,7 @@ impl<'a> Lowerer<'a> {
             Dialect::Acsl => macros::expand(tokens, &self.frame.home.unit.macros, position),
             Dialect::Cbmc => Ok(tokens.to_vec()),
         };
+        self.spend(tokens.as_ref().map_or(macros::MAX_TOKENS, Vec::len).saturating_mul(10))?;
         let term =
             tokens.and_then(|tokens| term::parse(&tokens, dialect, &|word| self.is_typedef(word)));
         term.map_err(|construct| self.unsupported(construct))
@@ -81,6 +82,18 @@ impl<'a> Lowerer<'a> {
         self.test(value)
     }
 
+    /// A formula that may have to be false for its clause to hold.
+    pub(super) fn hypothesis(&mut self, term: &Term, dialect: Dialect) -> Result<Value> {
+        self.as_hypothesis(|this| this.formula(term, dialect))
+    }
+
+    fn as_hypothesis<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.inputs.in_hypothesis, true);
+        let result = work(self);
+        self.inputs.in_hypothesis = outer;
+        result
+    }
+
     fn term(&mut self, term: &Term, dialect: Dialect) -> Result<Operand> {
         self.nested(Default::default(), |this| {
             Ok(Operand::Value(match term {
@@ -100,9 +113,11 @@ impl<'a> Lowerer<'a> {
                 Term::C(tokens) => this.snippet_value(tokens)?,
                 Term::Call(name, arguments) => this.term_call(name, arguments, dialect)?,
                 Term::Binary(operator, pair) => this.term_binary(operator, pair, dialect)?,
-                Term::Chain(operands, comparisons) => this.chain(operands, comparisons, dialect)?,
+                Term::Chain(operands, comparisons) => {
+                    this.as_hypothesis(|this| this.chain(operands, comparisons, dialect))?
+                }
                 Term::Conditional(parts) => {
-                    let test = this.formula(&parts[0], dialect)?;
+                    let test = this.hypothesis(&parts[0], dialect)?;
                     let then = this.term_number(&parts[1], dialect)?;
                     let otherwise = this.term_number(&parts[2], dialect)?;
                     this.conditional(&test, then, otherwise)?
@@ -164,7 +179,10 @@ impl<'a> Lowerer<'a> {
                     .clone();
                 self.size_of(&ty)?
             }
-            "!" => self.term_value(operand, dialect).and_then(|value| self.negation(value))?,
+            "!" => {
+                let value = self.as_hypothesis(|this| this.term_value(operand, dialect))?;
+                self.negation(value)?
+            }
             _ => {
                 self.term_number(operand, dialect).and_then(|value| self.unary(operator, value))?
             }
@@ -182,7 +200,9 @@ impl<'a> Lowerer<'a> {
                 (self.term_number(left, dialect)?, self.term_number(right, dialect)?);
             return self.binary(operator, left, right);
         }
-        let (left, right) = (self.formula(left, dialect)?, self.formula(right, dialect)?);
+        let side = |is_positive| if is_positive { Self::formula } else { Self::hypothesis };
+        let left = side(matches!(operator, "&&" | "||"))(self, left, dialect)?;
+        let right = side(matches!(operator, "&&" | "||" | "==>"))(self, right, dialect)?;
         Ok(match operator {
             "==>" => Self::logical("||", self.negation(left)?, right),
             "<==>" => Value::test(left.code.infix("==", &right.code)),
@@ -327,9 +347,7 @@ impl<'a> Lowerer<'a> {
                     .map_err(|why| self.unsupported(why))?;
                 let ty = self.logic_type(&ty)?;
                 let takes = match (ty.pointee(), value.ty.pointee()) {
-                    (Some(wanted), Some(given)) => {
-                        self.spell(&wanted.unqualified()) == self.spell(&given.unqualified())
-                    }
+                    (Some(wanted), Some(given)) => self.are_alike(wanted, given),
                     _ => {
                         (ty.is_integer() && value.ty.is_integer())
                             || self.spell(&ty) == self.spell(&value.ty)
@@ -422,7 +440,8 @@ impl<'a> Lowerer<'a> {
 
     /// Whether a claim holds at a call.
     pub(super) fn claim_holds(&mut self, claim: Claim) -> Result<Code> {
-        if self.mode == Mode::Precondition {
+        // Memory that the entry's contract does not grant may be valid all the same.
+        if self.mode == Mode::Precondition || self.inputs.in_hypothesis {
             return Err(self.unsupported("validity under a quantifier or a negation"));
         }
         let (access, start, bytes) = match claim {

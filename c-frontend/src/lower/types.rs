@@ -50,6 +50,12 @@ pub struct Signature {
     pub is_variadic: bool,
 }
 
+impl Signature {
+    pub fn without_prototype(returns: Type) -> Rc<Self> {
+        Rc::new(Self { returns, parameters: None, is_variadic: false })
+    }
+}
+
 impl From<Kind> for Type {
     fn from(kind: Kind) -> Self {
         Self { kind, is_const: false, is_volatile: false, alignment: None }
@@ -101,6 +107,10 @@ impl Type {
         matches!(self.kind, Kind::Bool | Kind::Int(..) | Kind::Unbounded)
     }
 
+    pub fn is_bool(&self) -> bool {
+        matches!(self.kind, Kind::Bool)
+    }
+
     pub fn is_float(&self) -> bool {
         matches!(self.kind, Kind::Float(_))
     }
@@ -137,6 +147,15 @@ impl Type {
         match &self.kind {
             Kind::Array(element, _) => element.innermost(),
             _ => self,
+        }
+    }
+
+    /// How many pointers, arrays and functions lie between it and its base type.
+    pub fn depth(&self) -> usize {
+        match &self.kind {
+            Kind::Pointer(inner) | Kind::Array(inner, _) => 1 + inner.depth(),
+            Kind::Function(signature) => 1 + signature.returns.depth(),
+            _ => 0,
         }
     }
 

@@ -86,7 +86,7 @@ impl Original {
         for token in Lexer::new(&with_line_feeds(&bytes), Position { file, line: 1, column: 1 }) {
             match token.kind {
                 TokenKind::Newline => original.add_line(&mut line),
-                TokenKind::Comment if line.first().is_some_and(|first: &Token| first.is("#")) => {}
+                TokenKind::Comment if line.first().is_some_and(Token::starts_directive) => {}
                 TokenKind::Comment => original.add_comment(&token),
                 _ => line.push(token),
             }
@@ -103,7 +103,7 @@ impl Original {
 
     fn add_line(&mut self, line: &mut Vec<Token>) {
         match line.as_slice() {
-            [hash, name, rest @ ..] if hash.is("#") => {
+            [hash, name, rest @ ..] if hash.starts_directive() => {
                 let number = if name.is("line") {
                     rest.first()
                 } else {

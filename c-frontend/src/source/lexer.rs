@@ -40,6 +40,10 @@ impl Token {
         Self { text: text.to_owned(), ..*self }
     }
 
+    pub fn starts_directive(&self) -> bool {
+        self.is("#") || self.is("%:")
+    }
+
     pub fn opens(&self) -> bool {
         matches!(self.text.as_str(), "(" | "[" | "{")
     }
@@ -52,9 +56,9 @@ impl Token {
 /// The most tokens of one file, and of a preprocessed unit.
 pub const MAX_TOKENS: usize = 1_000_000;
 
-const C_SYMBOLS: [&str; 23] = [
+const C_SYMBOLS: [&str; 24] = [
     "<<=", ">>=", "...", "->", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "+=",
-    "-=", "*=", "/=", "%=", "&=", "|=", "^=", "##",
+    "-=", "*=", "/=", "%=", "&=", "|=", "^=", "##", "%:",
 ];
 const ACSL_SYMBOLS: [&str; 5] = ["<==>", "<-->", "-->", "..", "^^"];
 

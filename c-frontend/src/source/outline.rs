@@ -53,7 +53,7 @@ const MODIFIER_WORDS: [&str; 20] = [
     "_Atomic",
 ];
 const TYPEOF_WORDS: [&str; 3] = ["typeof", "__typeof", "__typeof__"];
-const TAG_WORDS: [&str; 3] = ["struct", "union", "enum"];
+pub const TAG_WORDS: [&str; 3] = ["struct", "union", "enum"];
 const CBMC_CLAUSES: [&str; 6] =
     ["requires", "ensures", "assigns", "frees", "loop_invariant", "decreases"];
 
@@ -64,6 +64,12 @@ pub const QUANTIFIER: &str = "__CPROVER_quantifier";
 pub fn starts_type(word: &str) -> bool {
     let lists = [&TYPE_WORDS[..], &MODIFIER_WORDS, &TYPEOF_WORDS, &TAG_WORDS, &BUILTIN_TYPES];
     lists.iter().any(|list| list.contains(&word))
+}
+
+/// Whether the options of GCC's `optimize` may change the layout of types or signed overflow.
+pub fn options_change_meaning(options: &str) -> bool {
+    let joined = options.replace(['"', ' '], "");
+    ["struct", "short", "wrapv", "overflow", "\\"].iter().any(|word| joined.contains(word))
 }
 
 /// A GCC attribute, an `_Alignas`, an assembler name or a CBMC clause.
@@ -77,6 +83,20 @@ pub struct Attribute {
     /// Whether it stands outside all brackets.
     pub outermost: bool,
     pub at: Position,
+}
+
+impl Attribute {
+    /// The text of its string literals, joined.
+    pub fn text(&self) -> String {
+        self.arguments.iter().map(|part| part.text.trim_matches('"')).collect()
+    }
+
+    /// Whether it may name a section that starts with one of `starts`.
+    pub fn names_section(&self, starts: &[&str]) -> bool {
+        let section = self.text();
+        self.name == "section"
+            && (section.contains('\\') || starts.iter().any(|start| section.starts_with(start)))
+    }
 }
 
 /// A top-level declaration or function definition.
@@ -115,7 +135,7 @@ pub fn outline(tokens: &[Token]) -> (Vec<Item>, HashMap<String, usize>) {
                 typedefs.entry(name.text.clone()).or_insert(items.len());
             }
         }
-        if item.tokens.iter().any(|token| !token.is(";")) {
+        if item.tokens.iter().any(|token| !token.is(";")) || item.runs_outside_main() {
             items.push(item);
         }
     }
@@ -127,21 +147,27 @@ impl Item {
         self.declarators.iter().filter_map(|&index| self.tokens.get(index))
     }
 
+    /// The first name that it declares.
+    pub fn name(&self) -> &str {
+        self.names().next().map_or("", |name| &name.text)
+    }
+
     pub fn start(&self) -> Position {
         self.tokens.first().map(|token| token.at).unwrap_or_default()
     }
 
+    /// Assembly outside any declaration may register a constructor too.
     pub fn runs_outside_main(&self) -> bool {
-        self.attributes.iter().any(|attribute| match attribute.name.as_str() {
-            "constructor" | "destructor" => true,
-            "section" => {
-                let parts = attribute.arguments.iter().map(|part| part.text.trim_matches('"'));
-                let section = String::from_iter(parts);
-                let starts = [".init", ".fini", ".preinit", ".ctors", ".dtors"];
-                section.contains('\\') || starts.iter().any(|start| section.starts_with(start))
-            }
-            _ => false,
+        self.attributes.iter().any(|attribute| {
+            ["constructor", "destructor", "ifunc"].contains(&attribute.name.as_str())
+                || (attribute.name == "asm" && attribute.before == 0)
+                || attribute.names_section(&[".init", ".fini", ".preinit", ".ctors", ".dtors"])
         })
+    }
+
+    pub fn is_noreturn(&self) -> bool {
+        self.tokens.iter().take_while(|token| !token.opens()).any(|token| token.is("_Noreturn"))
+            || self.attributes.iter().any(|each| each.outermost && each.name == "noreturn")
     }
 
     fn cut(tokens: &[Token], start: usize, typedefs: &HashMap<String, usize>) -> Self {
@@ -215,7 +241,7 @@ impl Item {
 
     /// If an attribute starts at `index`, records it and returns the index after it.
     fn set_aside(&mut self, tokens: &[Token], index: usize, outermost: bool) -> Option<usize> {
-        let word = tokens.get(index).filter(|token| token.is_word())?;
+        let word = tokens.get(index).filter(|token| token.is_word() || token.is("["))?;
         if word.is("__extension__") {
             return Some(index + 1);
         }
@@ -226,7 +252,7 @@ impl Item {
             self.tokens.extend([QUANTIFIER, "(", ")"].map(|text| word.respelled(text)));
             return Some(past_group(tokens, index + 1));
         }
-        if text_at(tokens, index + 1) != "(" {
+        if text_at(tokens, index + 1) != if word.is("[") { "[" } else { "(" } {
             return None;
         }
         let mut record = |name: &str, arguments: &[Token]| {
@@ -241,6 +267,20 @@ impl Item {
                 for attribute in split_outside(inside_group(tokens, index + 2), ",") {
                     record(text_at(attribute, 0).trim_matches('_'), inside_group(attribute, 1));
                 }
+            }
+            "[" => {
+                for attribute in split_outside(inside_group(tokens, index + 1), ",") {
+                    let name = if text_at(attribute, 1) == ":" { 3 } else { 0 };
+                    let arguments = inside_group(attribute, name + 1);
+                    // In this syntax, other rules say what these belong to.
+                    match text_at(attribute, name).trim_matches('_') {
+                        name @ ("aligned" | "packed" | "access" | "noreturn") => {
+                            record(&format!("[[{name}]]"), arguments);
+                        }
+                        name => record(name, arguments),
+                    }
+                }
+                return Some(past_group(tokens, index));
             }
             "asm" | "__asm" | "__asm__" if outermost => record("asm", &[]),
             name if name == "_Alignas" || is_clause(name) => {

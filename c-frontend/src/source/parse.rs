@@ -8,7 +8,8 @@ use lang_c::driver::{Config, parse_preprocessed};
 use lang_c::span::Span;
 use lang_c::visit::{self, Visit};
 
-use super::lexer::{Position, Token};
+use super::lexer::{Position, Token, text_at};
+use super::outline::starts_type;
 
 /// Type names that GCC declares itself.
 pub const BUILTIN_TYPES: [&str; 4] =
@@ -18,6 +19,8 @@ pub const BUILTIN_TYPES: [&str; 4] =
 const MAX_BRACKETS: usize = 256;
 const MAX_DECLARATION_TOKENS: usize = 400_000;
 const MAX_OPEN_TOKENS: usize = 20_000;
+/// The parser reads a type name in parentheses several times over, at each level.
+const MAX_NESTED_TYPES: usize = 8;
 
 pub struct Parsed {
     pub tree: ExternalDeclaration,
@@ -32,8 +35,12 @@ pub struct SourceMap(Vec<(usize, Position)>);
 
 impl SourceMap {
     /// The index of the first token at or after a span's `offset`.
-    pub fn token_index(&self, offset: usize) -> usize {
+    fn token_index(&self, offset: usize) -> usize {
         self.0.partition_point(|token| token.0 < offset)
+    }
+
+    pub fn tokens(&self, span: Span) -> std::ops::Range<usize> {
+        self.token_index(span.start)..self.token_index(span.end)
     }
 
     pub fn position(&self, span: Span) -> Position {
@@ -53,7 +60,7 @@ pub fn parse(
             format!("a declaration of more than {MAX_DECLARATION_TOKENS} tokens"),
         ));
     }
-    check_nesting(tokens)?;
+    check_nesting(tokens, |word| starts_type(word) || is_typedef(word))?;
     let words = tokens.iter().filter(|token| token.is_word()).map(|token| token.text.as_str());
     let types: BTreeSet<_> = words.filter(|w| is_typedef(w) || BUILTIN_TYPES.contains(w)).collect();
     let mut text = String::new();
@@ -81,20 +88,25 @@ pub fn parse(
 }
 
 /// Bounds the depth of the tree by the tokens of the constructs that are still open.
-fn check_nesting(tokens: &[Token]) -> Result<(), (Position, String)> {
-    let (mut outer, mut open) = (Vec::new(), 0);
+fn check_nesting(
+    tokens: &[Token],
+    is_type: impl Fn(&str) -> bool,
+) -> Result<(), (Position, String)> {
+    // For each open bracket: the open tokens, and the type names, up to it.
+    let (mut outer, mut open) = (Vec::<(usize, usize)>::new(), 0);
     for (index, token) in tokens.iter().enumerate() {
+        let next = text_at(tokens, index + 1);
+        let types = outer.last().map_or(0, |bracket| bracket.1);
         open += 1;
         if token.opens() {
-            outer.push(open);
+            outer.push((open, types + usize::from(token.is("(") && is_type(next))));
         } else if token.closes() {
-            open = outer.pop().unwrap_or(0);
+            open = outer.pop().map_or(0, |bracket| bracket.0);
         }
-        let continues = tokens.get(index + 1).is_some_and(|next| next.is("else"));
-        if matches!(token.text.as_str(), ";" | "," | "}") && !continues {
-            open = outer.last().copied().unwrap_or(0);
+        if matches!(token.text.as_str(), ";" | "," | "}") && next != "else" {
+            open = outer.last().map_or(0, |bracket| bracket.0);
         }
-        if outer.len() > MAX_BRACKETS || open > MAX_OPEN_TOKENS {
+        if outer.len() > MAX_BRACKETS || open > MAX_OPEN_TOKENS || types > MAX_NESTED_TYPES {
             return Err((token.at, "code nested too deeply".to_owned()));
         }
     }

@@ -1,10 +1,11 @@
 //! Turns the preprocessor's output into tokens with positions in the user's files.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::comments::Original;
 use super::lexer::{Lexer, MAX_TOKENS, Position, Token, TokenKind};
+use super::outline::options_change_meaning;
 use super::paths;
 use crate::Error;
 
@@ -25,6 +26,8 @@ pub struct Stream {
     pub macros: Macros,
     /// Where `#pragma pack` changes the greatest alignment of members, and to what.
     pub packing: Vec<(usize, Option<u64>)>,
+    /// The names after `#pragma weak`.
+    pub weak: HashSet<String>,
 }
 
 struct Reader<'a> {
@@ -85,7 +88,12 @@ impl Reader<'_> {
             if last != Some((self.at.file, self.at.line)) {
                 self.finish_line();
             }
-            self.stream.tokens.extend(Lexer::new(line, self.at).take(MAX_TOKENS + 1));
+            let tokens = Vec::from_iter(Lexer::new(line, self.at).take(MAX_TOKENS + 1));
+            // The lexer would read the text of such a string as code.
+            if tokens.windows(2).any(starts_raw_string) {
+                return Err(self.error("raw strings are not supported"));
+            }
+            self.stream.tokens.extend(tokens);
             if self.stream.tokens.len() > MAX_TOKENS {
                 return Err(self.error(&format!("the unit has more than {MAX_TOKENS} tokens")));
             }
@@ -112,6 +120,13 @@ impl Reader<'_> {
                 self.stream.macros.entry(name.to_owned()).or_default().push(change);
             }
             ("pragma", "pack") => self.pack(rest)?,
+            ("pragma", "weak") => {
+                let first = Lexer::new(rest.as_bytes(), self.at).next();
+                self.stream.weak.extend(first.map(|name| name.text));
+            }
+            ("pragma", "GCC") if rest.starts_with(" optimize") && options_change_meaning(rest) => {
+                return Err(self.error("`#pragma GCC optimize` with this option is not supported"));
+            }
             ("pragma", "scalar_storage_order" | "redefine_extname" | "ms_struct") => {
                 return Err(self.error(&format!("`#pragma {name}` is not supported")));
             }
@@ -180,6 +195,11 @@ impl Reader<'_> {
         self.by_name.insert(name, index);
         Ok(index)
     }
+}
+
+fn starts_raw_string(pair: &[Token]) -> bool {
+    matches!(pair, [prefix, quoted]
+        if quoted.text.starts_with('"') && ["R", "LR", "uR", "UR", "u8R"].contains(&&*prefix.text))
 }
 
 fn unquote(quoted: &str) -> Vec<u8> {

@@ -146,7 +146,7 @@ fn what_is_not_modelled_is_named() {
         ("unseen(cells);", "`unseen`"),
         ("void logb(int); logb(1);", "`logb`"),
         ("obscure(cells);", "`Unknown`"),
-        ("back: if (bump()) goto back;", "`goto`"),
+        ("if (counter) goto in; back: bump(); in: if (bump()) goto back;", "`goto`"),
         ("goto in; if (counter) { in: cells[9] = 0; }", "`goto`"),
         ("switch (counter) { case 0: if (0) { case 1: cells[9] = 0; } }", "`case`"),
         ("__asm__(\"nop\");", "assembly"),

@@ -4,7 +4,7 @@ use c_frontend::Failure;
 use certs_format::input::{Draw, Input};
 use ctcheck::runs::{self, Outcome};
 
-use crate::support::{PREAMBLE, lowered, program, run, try_lower};
+use crate::support::{PREAMBLE, lowered, lowered_as, program, run, try_lower, try_unit};
 
 /// What stands before `main`, and the body of `main` after `char a[2];`.
 #[rustfmt::skip]
@@ -96,4 +96,34 @@ fn ordinary_neighbours_stay_supported() {
         char *p = a[abs(-1)] ? NULL : a; p[!b[0]] = 0; free(realloc(NULL, 1)); }}"
     );
     assert_eq!(run(&lowered(&source, "main")), Outcome::Finishes);
+}
+
+#[test]
+fn what_cannot_be_seen_is_listed_as_an_assumption() {
+    let callee = "/*@ requires \\true; */ void g(void *p);";
+    let cases = [
+        ("int f(_Bool *p) { return *p; }".to_owned(), "holds 0 or 1"),
+        (format!("{callee} void hook(void) {{}} void f(void) {{ g(0); }}"), "calls no function"),
+        (
+            format!("{callee} void f(void) {{ int x, *t[1] = {{ &x }}; g(t); }}"),
+            "follows no pointer",
+        ),
+    ];
+    let assumptions =
+        |source: &str| lowered_as(2, source, "f").statement.c.unwrap().assumptions.concat();
+    let plain = assumptions(&format!("{callee} void f(void) {{ g(0); }}"));
+    for (source, words) in cases {
+        assert!(assumptions(&source).contains(words), "{source}");
+        assert!(!plain.contains(words), "{plain}");
+    }
+}
+
+#[test]
+fn a_file_that_would_be_misread_is_refused() {
+    for (source, words) in [
+        ("const char *s = R\"(\")\";", "raw strings"),
+        ("#pragma GCC optimize(\"pack-struct\")\nint x;", "optimize"),
+    ] {
+        assert!(try_unit(source).is_err_and(|error| error.message.contains(words)), "{source}");
+    }
 }

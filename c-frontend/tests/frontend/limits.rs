@@ -33,6 +33,8 @@ fn blow_ups_are_refused() {
             String::from_iter((0..3000).map(|n| format!("case {n}: x++;")))
         ),
         format!("int f(void) {{ static int t[] = {{ {} }}; }}", "1,".repeat(250_000)),
+        format!("int f(void) {{ return {}1{}; }}", "sizeof(char[".repeat(40), "])".repeat(40)),
+        format!("int {}p; void f(void) {{ p = 0; }}", "*".repeat(3000)),
         "void f(void) { char a[1L << 40][1L << 40]; }".to_owned(),
     ];
     for source in sources {
@@ -47,6 +49,9 @@ fn contracts_that_blow_up_are_dropped() {
         "#define M0 1\n{}/*@ requires n < M39; */ void f(int n) {{}}",
         String::from_iter(macros)
     );
+    assert_eq!(lowered(&source, "f").statement.c.unwrap().dropped.len(), 1);
+    let conditions = "assumes n > 0;".repeat(101);
+    let source = format!("/*@ behavior b: {conditions} requires n < 9; */ void f(int n) {{}}");
     assert_eq!(lowered(&source, "f").statement.c.unwrap().dropped.len(), 1);
 }
 

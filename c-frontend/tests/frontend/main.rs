@@ -8,3 +8,4 @@ mod hidden_faults;
 mod limits;
 mod sources;
 mod support;
+mod translations;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use c_frontend::{Failure, Lowered, Unit, load, lower};
+use c_frontend::{Failure, Lowered, Unit, load, lower, lower_as};
 use certs_format::input::Input;
 use certs_format::program::Program;
 use certs_format::statement::UnitOptions;
@@ -49,6 +49,13 @@ pub fn try_lower(source: &str, entry: &str) -> Result<Lowered, Failure> {
 
 pub fn lowered(source: &str, entry: &str) -> Lowered {
     try_lower(source, entry).unwrap_or_else(|failure| panic!("{failure}\n{source}"))
+}
+
+/// Lowers by the translation with this number.
+pub fn lowered_as(translation: u8, source: &str, entry: &str) -> Lowered {
+    let target = format!("x86_64-linux, translation {translation}");
+    on_large_stack(|| lower_as(&target, &[&unit(source)], 0, entry))
+        .unwrap_or_else(|failure| panic!("{failure}\n{source}"))
 }
 
 pub fn program(lowered: &Lowered) -> Program {

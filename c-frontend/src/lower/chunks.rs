@@ -1,0 +1,197 @@
+//! The memory that the entry's contract grants, as chunks of the core `requires`.
+
+use std::collections::BTreeMap;
+
+use certs_format::Int;
+
+use super::code::Code;
+use super::preconditions::guarded;
+use super::terms::{Access, Claim, Span};
+use super::types::SIZE_BOUND;
+use super::value::Value;
+use super::{Lowerer, Result, prelude};
+use crate::GhostKind;
+
+/// The most ranges of one object that are joined, and the most with a variable end.
+const MAX_JOINED: (usize, usize) = (64, 4);
+
+#[derive(Clone)]
+pub struct Chunk {
+    root: String,
+    access: Access,
+    start: Value,
+    size: Value,
+    /// Its index among the conjuncts.
+    conjunct: usize,
+    /// Whether the claim holds of `root` itself in every admitted input.
+    is_sure: bool,
+}
+
+impl Chunk {
+    fn assertion(&self, access: Access, size: &Code) -> Code {
+        let name = match access {
+            Access::Read => "region_read",
+            Access::Write => "region",
+            Access::Fresh => "region_heap",
+        };
+        let start = Value::unbounded(Code::name(&self.root)).moved(&self.start);
+        Code::call(name, &[&start.code, size], "")
+    }
+
+    fn fixed(&self) -> Option<(Int, Int)> {
+        let start = self.start.constant.clone()?;
+        Some((start.clone(), start + self.size.constant.as_ref()?))
+    }
+
+    /// The end of a range that ends at `end`, with this chunk joined to it if they touch.
+    fn joined_end(&self, end: Value) -> Value {
+        match (self.fixed(), &end.constant) {
+            (Some((start, own)), Some(old)) if start <= *old && *old < own => Value::exact(own),
+            (Some(_), Some(_)) => end,
+            _ => Value::unbounded(Code::call(
+                "joined_end'",
+                &[&end.code, &self.start.code, &self.size.code],
+                "",
+            )),
+        }
+    }
+
+    /// The size of the longest range that starts here and has no gap, unless it is its own size.
+    fn joined_size(&self, all: &[&Chunk]) -> Option<Code> {
+        let others = Vec::from_iter(all.iter().filter(|other| other.start.code != self.start.code));
+        let own = self
+            .fixed()
+            .map_or(Value::unbounded(self.start.code.infix("+", &self.size.code)), |fixed| {
+                Value::exact(fixed.1)
+            });
+        // The chunks come in any order, and each round finds at least one more.
+        let rounds = others.iter().flat_map(|_| &others);
+        let end = rounds.fold(own.clone(), |end, other| other.joined_end(end));
+        (end.code != own.code).then(|| end.code.infix("-", &self.start.code))
+    }
+}
+
+impl Lowerer<'_> {
+    /// The extent of a chunk may not depend on memory, so a ghost parameter stands for one that does.
+    fn extent(&mut self, root: &str, role: &str, code: Code) -> Code {
+        if !["load(", "is_null(", "offset("].iter().any(|read| code.text().contains(read)) {
+            return code;
+        }
+        let ghost = Code::name(self.ghost(
+            &format!("{root}_{role}"),
+            "int",
+            GhostKind::Extent { of: root.to_owned() },
+        ));
+        self.inputs.conjuncts.push(ghost.infix("==", &code));
+        ghost
+    }
+
+    pub(super) fn grant(&mut self, claim: Claim, guard: Option<&Code>) -> Result<()> {
+        let (access, span) = match claim {
+            Claim::Valid(access, span) => (access, span),
+            Claim::String(access, string) => return self.grant_string(access, string, guard),
+        };
+        let root = self.root(&span.start)?;
+        let start = match span.start.origin.as_ref().and_then(|origin| origin.offset) {
+            Some(offset) => Value::exact(offset),
+            None => Value::unbounded(self.extent(
+                &root,
+                "start",
+                Code::call("offset", &[&span.start.code], ""),
+            )),
+        };
+        let bytes = guard.map_or(span.bytes.plain(), |guard| {
+            Code::choose(guard, &span.bytes.plain(), &Code::number(0))
+        });
+        let bytes = self.extent(&root, "size", bytes);
+        let size = Value {
+            constant: span.bytes.constant.clone().filter(|_| guard.is_none()),
+            ..Value::unbounded(bytes.clone())
+        };
+        // Null may be freed, so `p == NULL || fresh` is as good as no condition.
+        let not_null = self.test(span.start.clone())?.code;
+        let is_sure = start.is_zero()
+            && guard.is_none_or(|guard| *guard == not_null || *guard == not_null.not().not());
+        let conjunct = self.inputs.conjuncts.len();
+        let chunk = Chunk { root: root.clone(), access, start, size, conjunct, is_sure };
+        self.inputs.conjuncts.push(chunk.assertion(access, &bytes));
+        self.inputs.chunks.push(chunk);
+        if span.bytes.constant.is_none_or(|size| size >= Int::from(SIZE_BOUND)) {
+            self.inputs.conjuncts.push(bytes.infix("<", &Code::number(SIZE_BOUND)));
+        }
+        self.inputs.covered.insert(root);
+        Ok(())
+    }
+
+    fn grant_string(&mut self, access: Access, string: Value, guard: Option<&Code>) -> Result<()> {
+        let root = self.root(&string)?;
+        let kind = GhostKind::StringLength { of: root.clone() };
+        let length = Code::name(self.ghost(&format!("{root}_len"), "nat", kind));
+        let span = Span { start: string.clone(), bytes: Value::unbounded(length.plus(1)) };
+        self.grant(Claim::Valid(access, span), guard)?;
+        let (index, zero) = (self.names.fresh("k"), Code::number(0));
+        let byte =
+            |at: &Code| Code::call("load", &[&Code::name("i8"), &string.code.infix("+", at)], "");
+        let before = byte(&Code::name(&index)).infix("!=", &zero);
+        self.inputs.conjuncts.push(guarded(guard, byte(&length).infix("==", &zero)));
+        self.inputs
+            .conjuncts
+            .push(guarded(guard, Code::binder("forall", &index, &zero, &length.plus(-1), &before)));
+        if guard.is_none() {
+            self.inputs.strings.insert(string.code.text().to_owned(), length);
+        }
+        Ok(())
+    }
+
+    /// An access must lie within one chunk, so chunks that touch get another that covers them.
+    pub(super) fn join_chunks(&mut self) -> Result<()> {
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for chunk in &self.inputs.chunks {
+            groups.entry(&chunk.root).or_default().push(chunk);
+        }
+        for all in groups.values() {
+            let has_two_starts =
+                all.iter().zip(all.iter().skip(1)).any(|(a, b)| a.start.code != b.start.code);
+            let most = if all.iter().all(|chunk| chunk.fixed().is_some()) {
+                MAX_JOINED.0
+            } else {
+                MAX_JOINED.1
+            };
+            if !has_two_starts {
+                continue;
+            } else if all.len() > most {
+                return Err(self.unsupported("joining this many ranges of one pointer"));
+            }
+            let writable =
+                Vec::from_iter(all.iter().copied().filter(|each| each.access != Access::Read));
+            let readable = if writable.len() < all.len() { all.as_slice() } else { &[] };
+            for (access, chunks) in [(Access::Write, writable.as_slice()), (Access::Read, readable)]
+            {
+                let joined =
+                    |chunk: &&Chunk| Some(chunk.assertion(access, &chunk.joined_size(chunks)?));
+                self.inputs.conjuncts.extend(chunks.iter().filter_map(joined));
+            }
+        }
+        Ok(())
+    }
+
+    /// A heap chunk lets its object be freed even where the chunk's condition is false.
+    pub(super) fn settle_freeing(&mut self, body: &Code) {
+        let is_doubtful = |chunk: &Chunk| chunk.access == Access::Fresh && !chunk.is_sure;
+        let doubtful =
+            Vec::from_iter(self.inputs.chunks.iter().filter(|each| is_doubtful(each)).cloned());
+        if doubtful.is_empty()
+            || !prelude::called(body.text()).any(|name| name == "free" || name == "realloc")
+        {
+            return;
+        }
+        for chunk in doubtful {
+            if let Some(conjunct) = self.inputs.conjuncts.get_mut(chunk.conjunct) {
+                *conjunct = chunk.assertion(Access::Write, &chunk.size.code);
+            }
+        }
+        self.drop_if_failed(Err(
+            self.unsupported("freeing a pointer that is fresh only under a condition")
+        ));
+    }
+}
