@@ -101,6 +101,8 @@ fn precision_counts_the_parameters_and_the_loops() {
     assert_eq!(work_of_precision(&parameter, PROOF), plain + 1);
     let second_loop = TRAVERSE.replace("a[i] }", "a[i]; for j in [0 to s] do () }");
     assert_eq!(work_of_precision(&second_loop, PROOF), plain + 1);
+    let both = second_loop.replace("s: nat", "s: nat, t: int");
+    assert_eq!(work_of_precision(&both, PROOF), plain + 2);
 }
 
 #[test]
