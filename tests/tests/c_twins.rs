@@ -61,6 +61,11 @@ fn calls() {
 }
 
 #[test]
+fn library() {
+    check("library");
+}
+
+#[test]
 fn extensions() {
     check("extensions");
 }

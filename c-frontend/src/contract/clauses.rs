@@ -45,6 +45,7 @@ pub enum ClauseKind {
     Requires,
     Assigns,
     Frees,
+    Allocates,
     /// Text that may be a requirement, and why it cannot be read as one.
     Unreadable(&'static str),
 }
@@ -155,7 +156,9 @@ fn acsl_clauses(item: &Item) -> Vec<Clause> {
             }
             ("requires", _) => ClauseKind::Requires,
             ("assigns", None) if !doubtful => ClauseKind::Assigns,
-            ("frees" | "allocates", _) if text_at(body, 0) != "\\nothing" => ClauseKind::Frees,
+            ("frees" | "allocates", _) if text_at(body, 0) == "\\nothing" => continue,
+            ("frees", _) => ClauseKind::Frees,
+            ("allocates", _) => ClauseKind::Allocates,
             ("assumes", Some((conditions, _))) if conditions.len() > MAX_CONDITIONS => continue,
             ("assumes", Some((conditions, first))) => {
                 // One too many stands as an empty term, which no clause gets past.

@@ -120,15 +120,14 @@ impl Lowerer<'_> {
         if targets.iter().flatten().count() > MAX_NESTING {
             return Err(self.unsupported(format!("more than {MAX_NESTING} labels in one block")));
         }
-        let (mut hoisted, mut skippable, mut length) = (Hoisted::default(), Vec::new(), 0);
-        if let Some(selector) = selector {
-            skippable = self.dispatch(selector, parts, &targets)?;
-        }
+        let (mut hoisted, mut length) = (Hoisted::default(), 0);
+        let dispatch = selector.map(|selector| self.dispatch(selector, parts, &targets));
+        let (mut skippable, tests) = dispatch.transpose()?.unwrap_or_default();
         let (last_gotos, gotos_before) = (last_gotos(parts), self.frame.jumps.gotos_seen);
         let mut loops = Vec::<OpenLoop>::new();
         for (index, (item, target)) in parts.iter().zip(&targets).enumerate() {
             let enters_loop = |target| loops.iter().any(|open| open.entries.contains(&target));
-            self.pass_labels(item, selector.is_some(), target.as_ref().is_some_and(enters_loop))?;
+            self.pass_labels(item, selector, &tests, target.as_ref().is_some_and(enters_loop))?;
             if let Some(target) =
                 target.as_ref().filter(|target| self.used_labels.contains(*target))
             {
@@ -190,17 +189,29 @@ impl Lowerer<'_> {
     }
 
     /// From here on, no `exit` leads to the item's labels.
-    fn pass_labels(&mut self, item: &Labelled, in_switch: bool, enters_loop: bool) -> Result<()> {
+    fn pass_labels(
+        &mut self,
+        item: &Labelled,
+        selector: Option<&Value>,
+        tests: &HashMap<usize, Code>,
+        enters_loop: bool,
+    ) -> Result<()> {
         for label in &item.labels {
             self.scope().assigned.clear();
-            let why = match &label.node {
+            let why = match (&label.node, selector) {
                 _ if enters_loop => "a jump into a loop that a `goto` forms",
-                Label::Identifier(name) => {
+                (Label::Identifier(name), _) => {
                     self.frame.jumps.labels.remove(&name.node.name);
                     continue;
                 }
-                _ if in_switch => continue,
-                _ => "a `case` label that is not directly in its `switch`",
+                (_, None) => "a `case` label that is not directly in its `switch`",
+                // The jump was worked out before the block's own names were declared.
+                (case, Some(selector))
+                    if self.case_test(selector, case)?.as_ref() != tests.get(&label.span.start) =>
+                {
+                    "a `case` label that uses a name which its `switch` declares"
+                }
+                _ => continue,
             };
             return self.located(label.span, |this| Err(this.unsupported(why)));
         }
@@ -234,35 +245,41 @@ impl Lowerer<'_> {
         open.before
     }
 
+    /// The test of a `case` label.
+    fn case_test(&mut self, selector: &Value, label: &Label) -> Result<Option<Code>> {
+        let mut bound =
+            |expression| Ok(Value::number(selector.ty.clone(), self.constant(expression)?).code);
+        Ok(match label {
+            Label::Case(value) => Some(selector.code.infix("==", &bound(value)?)),
+            Label::CaseRange(Node { node: range, .. }) => Some(Code::all([
+                bound(&range.low)?.infix("<=", &selector.code),
+                selector.code.infix("<=", &bound(&range.high)?),
+            ])),
+            Label::Default | Label::Identifier(_) => None,
+        })
+    }
+
+    /// The jumps at the start of a `switch`, and the test of each label by its offset.
     fn dispatch(
         &mut self,
         selector: &Value,
         parts: &[Labelled],
         targets: &[Option<String>],
-    ) -> Result<Vec<Step>> {
-        let (mut steps, mut default) = (Vec::new(), self.frame.jumps.break_to.clone());
+    ) -> Result<(Vec<Step>, HashMap<usize, Code>)> {
+        let (mut steps, mut tests) = (Vec::new(), HashMap::new());
+        let mut default = self.frame.jumps.break_to.clone();
         for (part, target) in parts.iter().zip(targets) {
             for label in &part.labels {
-                let mut bound = |expression| {
-                    Ok(Value::number(selector.ty.clone(), self.constant(expression)?).code)
-                };
-                let matches = match &label.node {
-                    Label::Case(value) => selector.code.infix("==", &bound(value)?),
-                    Label::CaseRange(Node { node: range, .. }) => Code::all([
-                        bound(&range.low)?.infix("<=", &selector.code),
-                        selector.code.infix("<=", &bound(&range.high)?),
-                    ]),
-                    Label::Default => {
-                        default.clone_from(target);
-                        continue;
-                    }
-                    Label::Identifier(_) => continue,
-                };
-                steps.push(Step::Do(Code::when(&matches, &self.leave(target.clone(), "case")?)));
+                if let Some(test) = self.case_test(selector, &label.node)? {
+                    steps.push(Step::Do(Code::when(&test, &self.leave(target.clone(), "case")?)));
+                    tests.insert(label.span.start, test);
+                } else if label.node == Label::Default {
+                    default.clone_from(target);
+                }
             }
         }
         steps.push(Step::Do(self.leave(default, "switch")?));
-        Ok(steps)
+        Ok((steps, tests))
     }
 
     pub(super) fn switch(&mut self, switch: &SwitchStatement) -> Result<Code> {

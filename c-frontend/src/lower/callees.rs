@@ -15,6 +15,8 @@ use crate::source::lexer::split_outside;
 #[derive(Default)]
 struct Terms {
     goals: Vec<Code>,
+    /// The checks that what `frees` names may be freed.
+    frees: Vec<Step>,
     /// The addresses that `assigns` names, worked out before anything changes.
     addresses: Vec<Step>,
     writes: Vec<Step>,
@@ -49,6 +51,7 @@ impl Lowerer<'_> {
         self.inputs.fresh.clear();
         self.contract(call.name, &arguments, |this, part| this.add_part(part, &mut terms))?;
         steps.extend(terms.goals.iter().map(|goal| Step::Do(self.emit("assert", &[goal]))));
+        steps.append(&mut terms.frees);
         if terms.has_assigns && !terms.exceeds_assigns {
             steps.extend([terms.addresses, terms.writes.clone()].concat());
         } else {
@@ -115,7 +118,7 @@ impl Lowerer<'_> {
                 ClauseKind::Unreadable(why) => {
                     return Err(self.unsupported(format!("a callee's clause, as {why}")));
                 }
-                ClauseKind::Assigns | ClauseKind::Frees => {
+                ClauseKind::Assigns | ClauseKind::Frees | ClauseKind::Allocates => {
                     terms.has_assigns = true;
                     for token in clause.tokens.iter().take_while(|token| !token.is("\\from")) {
                         if let Some(Binding::Value(argument)) = self.scope().names.get(&token.text)
@@ -123,13 +126,31 @@ impl Lowerer<'_> {
                             terms.mentioned.push(argument.code.clone());
                         }
                     }
-                    terms.exceeds_assigns |=
-                        clause.kind == ClauseKind::Frees || self.add_writes(clause, terms).is_err();
+                    terms.exceeds_assigns |= clause.kind != ClauseKind::Assigns
+                        || self.add_writes(clause, terms).is_err();
+                    if clause.kind == ClauseKind::Frees {
+                        self.add_frees(clause, terms)?;
+                    }
                     return Ok(());
                 }
             },
         };
         terms.goals.push(condition.map_or(goal.clone(), |condition| condition.code.implies(&goal)));
+        Ok(())
+    }
+
+    /// Only a heap object is ever taken as freed, so what `frees` names must be one.
+    fn add_frees(&mut self, clause: &Clause, terms: &mut Terms) -> Result<()> {
+        for tokens in split_outside(&clause.tokens, ",") {
+            let target = self.parse_term(tokens, clause.dialect, false)?;
+            let pointer = self.term_pointer(&target, clause.dialect)?.code;
+            let pointer = self.about_to_be_freed(pointer);
+            let check = self.emit("may_free'", &[&pointer]);
+            terms.frees.push(Step::Do(match self.clause_condition(clause)? {
+                Some(condition) => Code::when(&condition.code, &check),
+                None => check,
+            }));
+        }
         Ok(())
     }
 

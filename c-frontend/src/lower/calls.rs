@@ -163,16 +163,33 @@ impl<'a> Lowerer<'a> {
                 types.len()
             )));
         }
+        self.converted_arguments(call.name, call.arguments, types.unwrap_or_default())
+    }
+
+    /// As [`Self::arguments`], without a prototype.
+    pub(super) fn promoted_arguments<'t>(
+        &mut self,
+        callee: &str,
+        arguments: impl IntoIterator<Item = &'t Node<Expression>>,
+    ) -> Result<(Vec<Value>, Vec<Step>)> {
+        self.converted_arguments(callee, arguments, &[])
+    }
+
+    fn converted_arguments<'t>(
+        &mut self,
+        callee: &str,
+        arguments: impl IntoIterator<Item = &'t Node<Expression>>,
+        types: &[Type],
+    ) -> Result<(Vec<Value>, Vec<Step>)> {
         let (mut given, mut values, mut marks) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, argument) in call.arguments.iter().enumerate() {
+        for (index, argument) in arguments.into_iter().enumerate() {
             marks.push(self.effects.mark());
             let value = self.value(argument)?;
             given.push(value.clone());
-            let ty =
-                types.and_then(|types| types.get(index)).map_or(value.ty.promoted(), Type::clone);
+            let ty = types.get(index).map_or(value.ty.promoted(), Type::clone);
             values.push(self.located(argument.span, |this| this.convert(value, &ty))?);
         }
-        self.note_call(call.name, &given);
+        self.note_call(callee, &given);
         let codes =
             values.iter().map(|value| self.discard(value.clone())).collect::<Result<Vec<_>>>()?;
         let operands: Vec<_> = marks.into_iter().zip(&codes).collect();

@@ -4,27 +4,22 @@ use std::collections::BTreeMap;
 
 use certs_format::Int;
 
-use super::code::Code;
+use super::code::{Code, Step};
 use super::preconditions::guarded;
 use super::terms::{Access, Claim, Span};
 use super::types::SIZE_BOUND;
 use super::value::Value;
-use super::{Lowerer, Result, prelude};
+use super::{Lowerer, Result};
 use crate::GhostKind;
 
 /// The most ranges of one object that are joined, and the most with a variable end.
 const MAX_JOINED: (usize, usize) = (64, 4);
 
-#[derive(Clone)]
 pub struct Chunk {
     root: String,
     access: Access,
     start: Value,
     size: Value,
-    /// Its index among the conjuncts.
-    conjunct: usize,
-    /// Whether the claim holds of `root` itself in every admitted input.
-    is_sure: bool,
 }
 
 impl Chunk {
@@ -90,6 +85,11 @@ impl Lowerer<'_> {
         let (access, span) = match claim {
             Claim::Valid(access, span) => (access, span),
             Claim::String(access, string) => return self.grant_string(access, string, guard),
+            Claim::Freeable(start) => {
+                let not_null = self.test(start.clone())?.code;
+                self.inputs.conjuncts.push(guarded(guard, not_null));
+                (Access::Fresh, Span { start, bytes: Value::exact(0) })
+            }
         };
         let root = self.root(&span.start)?;
         let start = match span.start.origin.as_ref().and_then(|origin| origin.offset) {
@@ -108,12 +108,17 @@ impl Lowerer<'_> {
             constant: span.bytes.constant.clone().filter(|_| guard.is_none()),
             ..Value::unbounded(bytes.clone())
         };
-        // Null may be freed, so `p == NULL || fresh` is as good as no condition.
-        let not_null = self.test(span.start.clone())?.code;
-        let is_sure = start.is_zero()
-            && guard.is_none_or(|guard| *guard == not_null || *guard == not_null.not().not());
-        let conjunct = self.inputs.conjuncts.len();
-        let chunk = Chunk { root: root.clone(), access, start, size, conjunct, is_sure };
+        if access == Access::Fresh {
+            // Null may be freed, so `p == NULL || fresh` is as good as no condition.
+            let not_null = self.test(span.start.clone())?.code;
+            let condition = match guard {
+                _ if !start.is_zero() => Some(Code::name(false)),
+                Some(guard) if *guard == not_null || *guard == not_null.not().not() => None,
+                _ => guard.cloned(),
+            };
+            self.inputs.heap_conditions.extend(condition.map(|each| (root.clone(), each)));
+        }
+        let chunk = Chunk { root: root.clone(), access, start, size };
         self.inputs.conjuncts.push(chunk.assertion(access, &bytes));
         self.inputs.chunks.push(chunk);
         if span.bytes.constant.is_none_or(|size| size >= Int::from(SIZE_BOUND)) {
@@ -146,7 +151,7 @@ impl Lowerer<'_> {
     /// An access must lie within one chunk, so chunks that touch get another that covers them.
     pub(super) fn join_chunks(&mut self) -> Result<()> {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for chunk in &self.inputs.chunks {
+        for chunk in self.inputs.chunks.iter().filter(|chunk| !chunk.size.is_zero()) {
             groups.entry(&chunk.root).or_default().push(chunk);
         }
         for all in groups.values() {
@@ -175,23 +180,22 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    /// A heap chunk lets its object be freed even where the chunk's condition is false.
-    pub(super) fn settle_freeing(&mut self, body: &Code) {
-        let is_doubtful = |chunk: &Chunk| chunk.access == Access::Fresh && !chunk.is_sure;
-        let doubtful =
-            Vec::from_iter(self.inputs.chunks.iter().filter(|each| is_doubtful(each)).cloned());
-        if doubtful.is_empty()
-            || !prelude::called(body.text()).any(|name| name == "free" || name == "realloc")
-        {
-            return;
+    /// A heap chunk lets its object be freed even where the chunk's condition is false. So a pointer
+    /// that is freed must be shown to lie elsewhere in that case.
+    pub(super) fn about_to_be_freed(&mut self, pointer: Code) -> Code {
+        for (root, condition) in std::mem::take(&mut self.inputs.heap_conditions) {
+            let flag = Value::test(condition).plain();
+            let is_heap = self.extent(&root, "is_heap", flag).infix("==", &Code::number(1));
+            // The body may assign to the parameters.
+            let names = ["input", "is_heap"].map(|wish| self.names.fresh(wish));
+            let values = [Code::name(root), is_heap];
+            let bindings =
+                names.iter().zip(values).map(|(name, value)| Step::constant(name, value));
+            self.globals.creation.extend(bindings);
+            self.inputs.doubtful_heaps.push(names.map(Code::name));
         }
-        for chunk in doubtful {
-            if let Some(conjunct) = self.inputs.conjuncts.get_mut(chunk.conjunct) {
-                *conjunct = chunk.assertion(Access::Write, &chunk.size.code);
-            }
-        }
-        self.drop_if_failed(Err(
-            self.unsupported("freeing a pointer that is fresh only under a condition")
-        ));
+        self.inputs.doubtful_heaps.iter().fold(pointer, |pointer, [input, is_heap]| {
+            self.emit("freed_unless'", &[&pointer, input, is_heap])
+        })
     }
 }

@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::code::{Code, Step};
 use super::lvalues::Lvalue;
 use super::value::{Origin, Root, Value};
-use super::{Lowerer, Mode, Result};
+use super::{Lowerer, Mode, Result, Translation};
 
 /// How many copies of a pointer are followed back to its source.
 const MAX_COPIES: usize = 16;
@@ -87,6 +87,13 @@ impl Target {
             (Self::Memory(..), Self::Memory(..)) => false,
             _ => self != other,
         }
+    }
+
+    /// Its start and its length, if these need no read of memory.
+    fn range(&self) -> Option<[Code; 2]> {
+        let Self::Memory(Some(root), Some((low, high))) = self else { return None };
+        let start = Code::name(&root.name).plus(*low);
+        root.loads.is_empty().then(|| [start, Code::number(high.abs_diff(*low))])
     }
 
     /// Forgets a root that is read from memory, if `writes` may change it first.
@@ -366,29 +373,25 @@ impl Lowerer<'_> {
         let written =
             BTreeSet::from_iter(target.map(|target| target.unless_changed_by(&operands.writes)));
         let mut apart = Apart::new();
-        if self.separate(&written, &operands.open_writes, &mut apart).is_ok() {
+        let is_separated = self.separate(&written, &operands.open_writes, &mut apart).is_ok();
+        let near = operands
+            .open_writes
+            .iter()
+            .filter(|write| !written.iter().all(|own| own.is_beside(write)));
+        let near: Option<Vec<_>> = near.map(Target::range).collect();
+        // Different bytes are enough, where translation 1 asks for different objects.
+        let by_bytes =
+            near.is_some() && !apart.is_empty() && self.translation >= Translation::Second;
+        if is_separated && !by_bytes {
             steps.splice(0..0, self.checks(apart));
             return Ok(lvalue);
         }
         // As in `p->data[p->length++] = x`: only the computed address can tell.
         let (size, lvalue) = (self.size(&lvalue.ty)?.code, self.pinned(lvalue, steps));
-        for write in operands
-            .open_writes
-            .iter()
-            .filter(|write| !written.iter().all(|own| own.is_beside(write)))
-        {
-            match (write, lvalue.cells()) {
-                (Target::Memory(Some(root), Some((low, high))), Some(cells))
-                    if root.loads.is_empty() =>
-                {
-                    let (other, length) =
-                        (Code::name(&root.name).plus(*low), Code::number(high.abs_diff(*low)));
-                    let disjoint =
-                        Code::call("disjoint", &[cells.accessed(), &size, &other, &length], "");
-                    steps.push(Step::Do(self.emit("defined_if", &[&disjoint])));
-                }
-                _ => return Err(self.order_matters()),
-            }
+        let (near, cells) = near.zip(lvalue.cells()).ok_or_else(|| self.order_matters())?;
+        for [start, length] in near {
+            let disjoint = Code::call("disjoint", &[cells.accessed(), &size, &start, &length], "");
+            steps.push(Step::Do(self.emit("defined_if", &[&disjoint])));
         }
         Ok(lvalue)
     }

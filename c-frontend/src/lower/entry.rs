@@ -31,9 +31,7 @@ impl Lowerer<'_> {
             this.interface.returns = this.spell(&returns);
             let (arguments, _) = this.in_scope(|this| this.parameters(&function.node))?;
             this.precondition(name, &arguments)?;
-            let body = this.inline(home, item, arguments, &Type::void())?.code;
-            this.settle_freeing(&body);
-            Ok(body)
+            Ok(this.inline(home, item, arguments, &Type::void())?.code)
         })?;
         let mut body = self.with_truths_settled(body);
         if self.steps_back {

@@ -171,9 +171,10 @@ impl Lowerer<'_> {
     /// The type of the operand of `sizeof` or `typeof`.
     pub(super) fn type_of(&mut self, expression: &Node<Expression>) -> Result<Type> {
         let inexact_types = self.inexact_types;
-        let (operand, changes) = self.in_mode(Mode::Unevaluated, |this| {
+        let (operand, touches) = self.in_mode(Mode::Unevaluated, |this| {
             let mark = this.effects.mark();
-            Ok((this.unread(expression)?, this.effects.changes_since(mark)))
+            let operand = this.unread(expression)?;
+            Ok((operand, this.effects.changes_since(mark) || this.effects.reads_memory_since(mark)))
         })?;
         if self.inexact_types != inexact_types {
             return Err(self.unsupported(
@@ -181,8 +182,10 @@ impl Lowerer<'_> {
             ));
         }
         // Such an operand is evaluated after all.
-        if changes && has_variable_length(operand.ty()) {
-            return Err(self.unsupported("a side effect in the size of a variable-length array"));
+        if touches && has_variable_length(operand.ty()) {
+            return Err(self.unsupported(
+                "a side effect or a read of memory in the size of a variable-length array",
+            ));
         }
         Ok(operand.ty().clone())
     }

@@ -37,7 +37,8 @@ pub struct Globals<'a> {
     pub functions: Vec<(String, String, Home<'a>)>,
     known: HashMap<Key, String>,
     label: Option<String>,
-    creation: Vec<Step>,
+    /// What runs first of all.
+    pub creation: Vec<Step>,
     contents: Vec<Step>,
     mutable: Vec<String>,
     hold_pointers: bool,

@@ -386,7 +386,10 @@ impl Lowerer<'_> {
         if value.constant.is_none() {
             contents.is_reordered |= key < std::mem::replace(&mut contents.last_computed, key);
         }
-        contents.entries.insert(key, Entry { slot, size, value });
+        // Only a part of no size can share its place with another.
+        if contents.entries.insert(key, Entry { slot, size, value }).is_some() {
+            return Err(self.misplaced());
+        }
         Ok(())
     }
 

@@ -15,14 +15,16 @@ use super::{Lowerer, Mode, Result, Translation};
 use crate::Nondet;
 use crate::source::outline::{Item, QUANTIFIER};
 
-/// The functions with a definition in the prelude: their names, then their signature, then the
+/// Functions with a definition in the prelude: their names, then their signature, then the
 /// definition if it has another name.
 ///
 /// In a signature, the result comes first. `r` is a pointer that is read through, `w` one that is
-/// written through, `f` one that is freed, `p` a returned pointer, `m` one that is freshly
+/// written through, `o` the same or null, `f` one that is freed, `p` a returned pointer, `m` one that is freshly
 /// allocated; `i`, `l`, `h`, `u` and `z` are `int`, `long`, and the unsigned types of 2, 4 and 8
-/// bytes; `v` is `void`.
-const MODELS: [(&str, &str, &str); 33] = [
+/// bytes; `d` is `double`; `v` is `void`.
+type Model = (&'static str, &'static str, &'static str);
+
+const MODELS: &[Model] = &[
     ("malloc", "mz", ""),
     ("calloc aligned_alloc", "mzz", ""),
     ("realloc", "mfz", ""),
@@ -56,6 +58,30 @@ const MODELS: [(&str, &str, &str); 33] = [
     ("popcountl popcountll", "iz", "ones_64"),
     ("clz ctz", "iu", "zeros_32"),
     ("clzl clzll ctzl ctzll", "iz", "zeros_64"),
+];
+
+/// Projects use these names too, so a model counts only for a system header's declaration.
+const SYSTEM_MODELS: &[Model] = &[
+    ("reallocarray", "mfzz", "reallocarray'"),
+    ("strcasecmp", "irr", "some_order'"),
+    ("strncasecmp", "irrz", "some_bounded_order'"),
+    ("strtol strtoll strtoul strtoull", "zroi", "strtol'"),
+    ("strtod strtof", "dro", "strtod'"),
+    ("ffs", "iu", "ones_32"),
+    ("ffsl ffsll", "iz", "ones_64"),
+    ("read", "liwz", "read'"),
+    ("write", "lirz", "write'"),
+    ("perror", "vr", "perror'"),
+];
+
+/// Likewise, with a standard stream as a further, last argument.
+const STREAM_MODELS: &[Model] = &[
+    ("fread", "zwzz", "fread'"),
+    ("fwrite", "zrzz", "fwrite'"),
+    ("fgets", "pwi", "fgets'"),
+    ("fputs", "ir", "some_int_of"),
+    ("fputc putc", "ii", "putc'"),
+    ("fgetc getc fflush", "i", "getc'"),
 ];
 
 /// Names that only have a meaning after `__builtin_`.
@@ -103,18 +129,25 @@ fn letter_type(letter: char) -> Type {
         'h' => Type::integer(false, 2),
         'u' => Type::integer(false, 4),
         'z' => Type::size_t(),
+        'd' => Kind::Float(8).into(),
         'v' => Type::void(),
         _ => Type::void().pointer(),
     }
 }
 
 fn model(name: &str) -> Option<(&'static str, &str)> {
-    let (_, signature, definition) = MODELS.iter().find(|model| listed(model.0, name))?;
+    let mut all = MODELS.iter().chain(SYSTEM_MODELS).chain(STREAM_MODELS);
+    let (_, signature, definition) = all.find(|model| listed(model.0, name))?;
     Some((signature, if definition.is_empty() { name } else { definition }))
 }
 
+fn is_among(models: &[Model], name: &str) -> bool {
+    models.iter().any(|model| listed(model.0, name))
+}
+
+/// Whether it has a model, however it is declared.
 pub fn has_model(name: &str) -> bool {
-    model(plain_name(name)).is_some()
+    is_among(MODELS, plain_name(name))
 }
 
 /// Whether these arguments of `__assert_fail` are those that `assert` gives, which cannot fail.
@@ -216,7 +249,11 @@ impl Lowerer<'_> {
     pub(super) fn library_call(&mut self, call: &Call) -> Result<Option<Value>> {
         let name = plain_name(call.name);
         // These end in a call of that symbol, which the project's definition would get.
-        let symbol = if listed("strdup strndup", name) { "malloc" } else { name };
+        let symbol = match name {
+            "strdup" | "strndup" => "malloc",
+            "reallocarray" => "realloc",
+            _ => name,
+        };
         if symbol != call.name
             && self
                 .units
@@ -246,13 +283,17 @@ impl Lowerer<'_> {
             }
             _ if listed(HALTING, name) => |this, _, arguments| Ok(this.halt(evaluated(arguments))),
             _ if name.starts_with("__VERIFIER_nondet_") => Self::nondet,
-            _ if model(name).is_some() => Self::modelled,
+            _ if has_model(call.name) => Self::modelled,
             // A project may have a `log` or a `round` of its own.
             _ if is_numeric(name)
                 && (call.returns().is_float() || !self.is_declared_in_project(call)) =>
             {
                 Self::numeric_function
             }
+            _ if !self.is_left_to_system(call) => return Ok(None),
+            "snprintf" => return self.print(call).map(Some),
+            _ if is_among(STREAM_MODELS, name) => return self.on_stream(call).map(Some),
+            _ if is_among(SYSTEM_MODELS, name) => Self::modelled,
             _ => return Ok(None),
         };
         let (arguments, checks) = self.arguments(call)?;
@@ -265,7 +306,14 @@ impl Lowerer<'_> {
             && unit.declarations(call.name).all(|(_, item)| unit.is_project(item.start()))
     }
 
-    fn mismatch(&self, call: &Call) -> crate::Failure {
+    /// Whether the compiler or a system header declares the callee, and the project gives it no contract.
+    fn is_left_to_system(&self, call: &Call) -> bool {
+        let is_declared = call.signature.is_some() && !self.is_declared_in_project(call);
+        (is_declared || call.name.starts_with("__builtin_"))
+            && !self.frame.home.unit.has_contract(call.name)
+    }
+
+    pub(super) fn mismatch(&self, call: &Call) -> crate::Failure {
         self.unsupported(format!("`{}` with arguments other than the usual ones", call.name))
     }
 
@@ -306,11 +354,15 @@ impl Lowerer<'_> {
             if is_cut || (ty.is_pointer() != argument.ty.is_pointer() && !argument.is_zero()) {
                 return Err(self.mismatch(call));
             }
-            let argument = self.convert(argument, &ty)?;
+            let mut argument = self.convert(argument, &ty)?;
             match letter {
                 'r' => self.effects.push(Effect::Read(Target::at(&argument, None))),
-                'f' => self.effects.push(Effect::CalleeWrite(Target::object_of(&argument))),
-                'w' => self.effects.push(Effect::CalleeWrite(Target::at(&argument, None))),
+                'f' => {
+                    self.effects.push(Effect::CalleeWrite(Target::object_of(&argument)));
+                    argument.code = self.about_to_be_freed(argument.code);
+                }
+                'o' if argument.is_zero() => {}
+                'w' | 'o' => self.effects.push(Effect::CalleeWrite(Target::at(&argument, None))),
                 _ => {}
             }
             codes.push(argument.plain());
@@ -387,12 +439,12 @@ impl Lowerer<'_> {
         Ok(Value::test(result.code.infix("!=", &exact.code)).after(steps))
     }
 
-    /// Whether this names the library's own `stdout` or `stderr`.
+    /// Whether this names the library's own `stdin`, `stdout` or `stderr`.
     pub(super) fn is_standard_stream(&mut self, stream: &Expression) -> Result<bool> {
         let Expression::Identifier(name) = stream else { return Ok(false) };
         let name = &name.node.name;
         let defines = |item: &Item| !item.is_extern || item.tokens.iter().any(|t| t.is("="));
-        Ok(listed("stdout stderr", name)
+        Ok(listed("stdin stdout stderr", name)
             && matches!(self.lookup(name)?, Some(Binding::External(_)))
             && !self
                 .units
@@ -400,71 +452,23 @@ impl Lowerer<'_> {
                 .any(|unit| unit.declarations(name).any(|(_, item)| defines(item))))
     }
 
-    /// `printf`, and `fprintf` to a standard stream, with a literal format.
-    fn print(&mut self, call: &Call) -> Result<Value> {
-        let mut arguments = call.arguments;
-        if call.name.ends_with("fprintf") {
-            arguments = match arguments {
-                [stream, rest @ ..] if self.is_standard_stream(&stream.node)? => rest,
-                _ => return Err(self.unsupported("`fprintf` to a stream that is not standard")),
-            };
+    pub(super) fn check_stream(
+        &mut self,
+        call: &Call,
+        stream: Option<&Node<Expression>>,
+    ) -> Result<()> {
+        match stream {
+            Some(stream) if self.is_standard_stream(&stream.node)? => Ok(()),
+            _ => Err(self.unsupported(format!("`{}` on a stream that is not standard", call.name))),
         }
-        let Some((Expression::StringLiteral(format), arguments)) =
-            arguments.split_first().map(|(f, rest)| (&f.node, rest))
-        else {
-            return Err(self.unsupported("a format that is not a string literal"));
-        };
-        let format = self.text(&format.node)?;
-        if self.fixed_size(&format.element)? != 1 {
-            return Err(self.unsupported("a wide string as a format"));
-        }
-        let bytes = format.units.into_iter().map(|unit| unit % 256).take_while(|&byte| byte != 0);
-        let format: String = bytes.filter_map(char::from_u32).collect();
-        let mark = self.effects.mark();
-        let (mut values, mut steps) =
-            self.arguments(&Call { name: call.name, signature: None, arguments })?;
-        // A string is read only after all the arguments have had their effects.
-        if self.effects.writes_memory_since(mark)
-            && values.iter().rev().skip(1).any(|each| each.ty.is_pointer())
-        {
-            values = self.held(values, &mut steps)?;
-        }
-        let mut values = values.into_iter();
-        for specification in format.replace("%%", "").split('%').skip(1) {
-            let rest = specification.trim_start_matches(|c: char| "-+ #0123456789".contains(c));
-            let conversion =
-                rest.trim_start_matches(|c: char| ".0123456789hlzjt".contains(c)).chars().next();
-            let value = values.next().ok_or_else(|| self.mismatch(call))?;
-            // A wider value is passed in another way, which shifts those after it.
-            let is_wide = value.ty.is_scalar() && self.fixed_size(&value.ty)? > 8;
-            steps.push(Step::Do(match conversion.filter(|_| !is_wide).unwrap_or(' ') {
-                's' if rest.starts_with('s') && value.ty.is_pointer() => {
-                    self.effects.push(Effect::Read(Target::at(&value, None)));
-                    self.emit("strlen", &[&value.code])
-                }
-                letter
-                    if "diouxXcp".contains(letter)
-                        && (value.ty.is_integer() || value.ty.is_pointer()) =>
-                {
-                    value.code
-                }
-                letter
-                    if "aAeEfFgG".contains(letter)
-                        && value.ty.is_float()
-                        && !rest
-                            .split(letter)
-                            .next()
-                            .is_some_and(|length| length.contains("ll")) =>
-                {
-                    value.code
-                }
-                _ => return Err(self.unsupported("this conversion in a format")),
-            }));
-        }
-        for extra in values {
-            steps.push(Step::Do(self.discard(extra)?));
-        }
-        Ok(self.arbitrary("guess", &Type::int())?.after(steps))
+    }
+
+    /// A call of one of `STREAM_MODELS`, whose definition does not take the stream.
+    fn on_stream(&mut self, call: &Call) -> Result<Value> {
+        self.check_stream(call, call.arguments.last())?;
+        let (arguments, checks) =
+            self.promoted_arguments(call.name, call.arguments.iter().rev().skip(1).rev())?;
+        Ok(self.modelled(&Call { signature: None, ..*call }, arguments)?.after(checks))
     }
 }
 

@@ -15,6 +15,7 @@ mod declarators;
 mod effects;
 mod entry;
 mod expressions;
+mod formats;
 mod function_pointers;
 mod globals;
 mod initialisers;

@@ -29,6 +29,10 @@ pub struct Inputs {
     /// The ghost length of each string, by the text of its address.
     pub strings: HashMap<String, Code>,
     pub chunks: Vec<Chunk>,
+    /// The `obj` parameters that lie on the heap only under a condition, until something is freed.
+    pub heap_conditions: Vec<(String, Code)>,
+    /// From then on, the names that hold each such parameter and its condition.
+    pub doubtful_heaps: Vec<[Code; 2]>,
     /// Whether a clause says that two pointers share an object.
     pub relates_pointers: bool,
     pub logic_depth: usize,
@@ -117,7 +121,7 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    pub(super) fn drop_if_failed(&mut self, result: Result<()>) {
+    fn drop_if_failed(&mut self, result: Result<()>) {
         if let Err(Failure::Invalid(error) | Failure::Unsupported(error)) = result {
             let note = error.to_string();
             if self.inputs.dropped.last() != Some(&note) {
@@ -134,7 +138,7 @@ impl Lowerer<'_> {
                 self.require(&term, guard.as_ref(), clause.dialect)
             }
             ClauseKind::Unreadable(why) => Err(self.unsupported(format!("this clause, as {why}"))),
-            ClauseKind::Assigns | ClauseKind::Frees => Ok(()),
+            ClauseKind::Assigns | ClauseKind::Frees | ClauseKind::Allocates => Ok(()),
         }
     }
 

@@ -17,7 +17,7 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     DEFINITIONS.iter().map(|definition| definition.0)
 }
 
-pub fn called(text: &str) -> impl Iterator<Item = &str> {
+fn called(text: &str) -> impl Iterator<Item = &str> {
     text.split('(').filter_map(|part| {
         part.rsplit(|c: char| !c.is_alphanumeric() && c != '_' && c != '\'').next()
     })

@@ -86,9 +86,14 @@ impl Lowerer<'_> {
 
     /// Notes a call that writes bytes. `given` has the arguments before their conversion.
     pub(super) fn note_call(&mut self, name: &str, given: &[Value]) {
+        let name = name.trim_start_matches("__builtin_");
+        if matches!(name, "read" | "fread" | "fgets" | "snprintf") {
+            let mut targets = given.iter().filter_map(|argument| argument.ty.pointee());
+            self.puns.spoils_truths |= targets.any(|target| self.holds_truths(target));
+        }
         let [target, source, _] = given else { return };
         let Some(written) = target.ty.pointee() else { return };
-        let is_foreign = match (name.trim_start_matches("__builtin_"), source.ty.pointee()) {
+        let is_foreign = match (name, source.ty.pointee()) {
             ("memset", _) => !source.is_zero() && source.constant != Some(1.into()),
             ("memcpy" | "memmove", Some(read)) => {
                 self.note_overlay(written, read);

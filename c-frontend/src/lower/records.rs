@@ -94,6 +94,7 @@ impl<'a> Lowerer<'a> {
             return Ok(ty);
         };
         let ty = self.declare_tag(record);
+        self.check_first_definition(self.known_layout(&ty).is_some())?;
         let lengths = self.frame.lengths.take();
         let layout = self.lay_out(members, record.kind.node == StructKind::Union, span);
         self.frame.lengths = lengths;
@@ -103,6 +104,19 @@ impl<'a> Lowerer<'a> {
             record.layout = Some(Rc::new(layout?));
         }
         Ok(ty)
+    }
+
+    /// Some initialisers are lowered twice, and the second time would see their own definitions.
+    fn check_first_definition(&self, is_known: bool) -> Result<()> {
+        if is_known && !self.frame.scopes.is_empty() {
+            return Err(self.unsupported("a type that is defined inside this initialiser"));
+        }
+        Ok(())
+    }
+
+    fn known_layout(&self, ty: &Type) -> Option<Rc<Layout>> {
+        let Kind::Record(index) = ty.kind else { return None };
+        self.records.get(index)?.layout.clone()
     }
 
     fn lay_out(
@@ -235,6 +249,8 @@ impl<'a> Lowerer<'a> {
         let (mut values, mut next) = (Vec::new(), Int::ZERO);
         for Node { node: enumerator, .. } in &enumeration.enumerators {
             let name = &enumerator.identifier.node.name;
+            let is_known = self.scope().names.contains_key(name);
+            self.check_first_definition(is_known)?;
             let value = enumerator.expression.as_ref().map_or(Ok(next), |e| self.constant(e))?;
             // Until the enum is complete, a value beyond `int` has a type that is not modelled.
             let early = i32::try_from(&value).map(|value| Value::number(Type::int(), value));
@@ -267,8 +283,8 @@ impl<'a> Lowerer<'a> {
         if let Some((home, item)) = unread.and_then(|record| record.definition) {
             self.in_item(home, item, Self::base_type)?;
         }
-        let layout = self.records.get(index).and_then(|record| record.layout.clone());
-        layout.ok_or_else(|| self.unsupported(format!("the incomplete type `{}`", self.spell(ty))))
+        self.known_layout(ty)
+            .ok_or_else(|| self.unsupported(format!("the incomplete type `{}`", self.spell(ty))))
     }
 
     /// The indices of the fields that lead to the member `name`, through anonymous members.

@@ -7,7 +7,7 @@ use super::expressions::Operand;
 use super::scopes::{Binding, Scope};
 use super::types::{Kind, SIZE_BOUND, Type};
 use super::value::Value;
-use super::{Lowerer, Mode, Result};
+use super::{Lowerer, Mode, Result, Translation};
 use crate::contract::clauses::{Definition, Dialect};
 use crate::contract::macros;
 use crate::contract::term::{self, Term};
@@ -36,6 +36,8 @@ pub enum Access {
 pub enum Claim {
     Valid(Access, Span),
     String(Access, Value),
+    /// It is the start of a live heap object.
+    Freeable(Value),
 }
 
 impl<'a> Lowerer<'a> {
@@ -420,6 +422,13 @@ impl<'a> Lowerer<'a> {
             "\\valid_read" | "valid_read_string" | "__CPROVER_r_ok" => Access::Read,
             "\\valid" | "valid_string" | "__CPROVER_w_ok" | "__CPROVER_rw_ok" => Access::Write,
             "__CPROVER_is_fresh" => Access::Fresh,
+            // Translation 1 drops these from the entry's contract, with a note.
+            "\\freeable" | "__CPROVER_is_freeable"
+                if self.translation >= Translation::Second || self.mode != Mode::Precondition =>
+            {
+                let [pointer] = arguments else { return Ok(None) };
+                return Ok(Some(Claim::Freeable(self.term_pointer(pointer, dialect)?)));
+            }
             _ => return Ok(None),
         };
         Ok(match arguments {
@@ -448,6 +457,13 @@ impl<'a> Lowerer<'a> {
             Claim::Valid(access, span) => (access, span.start, span.bytes.code),
             Claim::String(access, string) => {
                 (access, string.clone(), self.terminator(&string).plus(1))
+            }
+            Claim::Freeable(_) if self.is_pure() => {
+                return Err(self.unsupported("`\\freeable` under a quantifier"));
+            }
+            Claim::Freeable(pointer) => {
+                let pointer = self.about_to_be_freed(pointer.code);
+                return Ok(self.emit("freeable'", &[&pointer]));
             }
         };
         let valid = Code::call(

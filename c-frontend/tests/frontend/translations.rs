@@ -12,6 +12,7 @@ fn only_the_second_gets_these_right() {
         "/*@ requires \\valid(p + (0 .. 3)) && \\valid(p + (4 .. 7)); */
         void f(char *p) { memset(p, 0, 8); }",
         "/*@ requires \\true; */ _Noreturn void die(void); void f(void) { die(); CHECK(0); }",
+        "/*@ requires \\valid(p) && \\freeable(p); */ void f(char *p) { free(p); }",
         "struct flags { unsigned low : 4; };
         void f(void) { struct flags *p = malloc(1); p->low = 1; }",
     ] {
