@@ -186,6 +186,15 @@ fn long_programs_pass() {
     assert_eq!(verdict(&body(&"let x := s in a[x]; ".repeat(50_000))), Ok(()));
 }
 
+/// It would take half an hour if each level that ends at the `;` skipped the comments again.
+#[test]
+fn blanks_are_skipped_once_however_deep_the_nesting() {
+    let text = body(&format!("{}s;{} s", "- ".repeat(4000), "//\n".repeat(5_000_000)));
+    let start = std::time::Instant::now();
+    assert_eq!(verdict(&text), Ok(()));
+    assert!(start.elapsed().as_secs() < 120);
+}
+
 #[test]
 fn deep_and_large_programs_are_refused() {
     let n = 100_000;

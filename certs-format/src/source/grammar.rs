@@ -1,7 +1,7 @@
 //! The grammar of `docs/language.md`. It never backtracks over more than three tokens.
 
 use super::Checked;
-use super::tokens::{Parsed, Tokens, any_token, is_name};
+use super::tokens::{Parsed, Tokens, is_name};
 use super::tree::{Item, Kind, Node, Operator, Param, Role};
 use crate::limits;
 use crate::program::{Machine, ParamType, Place};
@@ -48,17 +48,6 @@ fn param_type(token: &str) -> Option<(ParamType, bool)> {
     Some((ty, token == "nat"))
 }
 
-/// The rest of the input and its first token, which is empty at the end.
-fn next(input: &str) -> (&str, &str) {
-    any_token(input).unwrap_or((input, ""))
-}
-
-/// Whether a name and then one of `tokens` follow, which makes a contextual keyword one.
-fn name_before(input: &str, tokens: &[&str]) -> bool {
-    let (rest, name) = next(input);
-    is_name(name) && tokens.contains(&next(rest).1)
-}
-
 pub fn parse(text: &str) -> Checked<Vec<Item<'_>>> {
     Tokens::parse(text, |tokens, input| {
         Grammar { tokens, depth: Cell::new(0), nodes: Cell::new(0) }.file(input)
@@ -76,6 +65,12 @@ type Tree<'a> = Parsed<'a, Node<'a>>;
 impl<'a> Grammar<'_, 'a> {
     fn token(&self, token: &'static str) -> impl Fn(&'a str) -> Parsed<'a, ()> {
         self.tokens.token(token)
+    }
+
+    /// Whether a name and then one of `tokens` follow, which makes a contextual keyword one.
+    fn name_before(&self, input: &'a str, tokens: &[&str]) -> bool {
+        let (rest, name) = self.tokens.next(input);
+        is_name(name) && tokens.contains(&self.tokens.next(rest).1)
     }
 
     /// The node whose text lies between the starts of `input` and `rest`.
@@ -182,8 +177,9 @@ impl<'a> Grammar<'_, 'a> {
             if let Ok((rest, ())) = self.token("}")(rest) {
                 return self.node((input, rest), Kind::Seq, commands);
             }
-            let (after, keyword) = next(rest);
-            let binds = keyword == "let" || keyword == "var" && name_before(after, &[":", ":="]);
+            let (after, keyword) = self.tokens.next(rest);
+            let binds =
+                keyword == "let" || keyword == "var" && self.name_before(after, &[":", ":="]);
             let (after, command) = if binds { self.binding(rest) } else { self.command(rest) }?;
             commands.push(command);
             let ended = binds || self.token("}")(after).is_ok();
@@ -192,7 +188,8 @@ impl<'a> Grammar<'_, 'a> {
     }
 
     fn binding(&self, input: &'a str) -> Tree<'a> {
-        let (rest, (keyword, name)) = (any_token, self.tokens.name()).parse(input)?;
+        let (rest, keyword) = self.tokens.next(input);
+        let (rest, name) = self.tokens.name()(rest)?;
         let (rest, kind) = if keyword == "let" {
             (rest, Kind::Let(name))
         } else {
@@ -205,17 +202,17 @@ impl<'a> Grammar<'_, 'a> {
     }
 
     fn command(&self, input: &'a str) -> Tree<'a> {
-        match next(input) {
+        match self.tokens.next(input) {
             (rest, "if") => self.nested(input, || self.conditional(input, rest)),
             (rest, "while") => self.nested(input, || self.while_loop(input, rest)),
             (rest, "for") => self.nested(input, || self.for_loop(input, rest)),
-            (rest, "exit") if is_name(next(rest).1) => {
+            (rest, "exit") if is_name(self.tokens.next(rest).1) => {
                 let (rest, label) = self.tokens.name()(rest)?;
                 self.node((input, rest), Kind::Exit(label), Vec::new())
             }
             _ => {
                 let (rest, target) = self.expr(input)?;
-                let (rest, ":=") = next(rest) else { return Ok((rest, target)) };
+                let (rest, ":=") = self.tokens.next(rest) else { return Ok((rest, target)) };
                 let (rest, value) = self.nested(rest, || self.command(rest))?;
                 self.node((input, rest), Kind::Assign, vec![target, value])
             }
@@ -263,7 +260,7 @@ impl<'a> Grammar<'_, 'a> {
     }
 
     fn place(&self, input: &'a str) -> Parsed<'a, Option<Place>> {
-        let (rest, "@") = next(input) else { return Ok((input, None)) };
+        let (rest, "@") = self.tokens.next(input) else { return Ok((input, None)) };
         let more = || preceded(self.token(":"), cut(self.tokens.number::<u32>()));
         let (rest, numbers) = (self.tokens.number::<u32>(), more(), opt(more())).parse(rest)?;
         let place = match numbers {
@@ -298,7 +295,7 @@ impl<'a> Grammar<'_, 'a> {
     }
 
     fn unary(&self, input: &'a str, loosest: u8) -> Tree<'a> {
-        let (rest, kind, level) = match next(input) {
+        let (rest, kind, level) = match self.tokens.next(input) {
             (rest, "not") if loosest <= NOT => (rest, Kind::Not, NOT),
             (rest, "-") => (rest, Kind::Negate, UNARY),
             (rest, "!") => (rest, Kind::Read, UNARY),
@@ -313,7 +310,7 @@ impl<'a> Grammar<'_, 'a> {
 
     fn indexed(&self, input: &'a str) -> Tree<'a> {
         let (mut rest, mut base) = self.atom(input)?;
-        while let (after, "[") = next(rest) {
+        while let (after, "[") = self.tokens.next(rest) {
             let (after, index) = self.expr(after)?;
             let span = (input, self.token("]")(after)?.0);
             let (_, cell) = self.node(span, Kind::Binary(Operator::Add), vec![base, index])?;
@@ -324,17 +321,19 @@ impl<'a> Grammar<'_, 'a> {
 
     fn atom(&self, input: &'a str) -> Tree<'a> {
         let leaf = |rest, kind| self.node((input, rest), kind, Vec::new());
-        match next(input) {
+        match self.tokens.next(input) {
             (rest, "true") => leaf(rest, Kind::Bool(true)),
             (rest, "false") => leaf(rest, Kind::Bool(false)),
             (_, "{") => self.block(input),
-            (rest, "(") => match next(rest) {
+            (rest, "(") => match self.tokens.next(rest) {
                 (rest, ")") => leaf(rest, Kind::Seq),
                 _ => terminated(|input| self.command(input), self.token(")")).parse(rest),
             },
             (rest, "forall") => self.search(input, rest, Kind::Forall),
-            (rest, "first") if name_before(rest, &["in"]) => self.search(input, rest, Kind::First),
-            (rest, "block") if name_before(rest, &["{"]) => {
+            (rest, "first") if self.name_before(rest, &["in"]) => {
+                self.search(input, rest, Kind::First)
+            }
+            (rest, "block") if self.name_before(rest, &["{"]) => {
                 let (rest, label) = self.tokens.name()(rest)?;
                 let (rest, body) = self.block(rest)?;
                 self.node((input, rest), Kind::Block(label), vec![body])
@@ -357,7 +356,7 @@ impl<'a> Grammar<'_, 'a> {
 
     fn name_or_call(&self, input: &'a str) -> Tree<'a> {
         let (rest, name) = self.tokens.name()(input)?;
-        let (rest, "(") = next(rest) else {
+        let (rest, "(") = self.tokens.next(rest) else {
             return self.node((input, rest), Kind::Name(name), Vec::new());
         };
         let (rest, arguments) = match self.token(")")(rest) {

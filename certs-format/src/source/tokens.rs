@@ -6,11 +6,11 @@ use crate::{Int, limits};
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while};
 use nom::character::complete::{digit1, multispace1, satisfy};
-use nom::combinator::{map_opt, not, recognize, verify};
+use nom::combinator::{not, recognize};
 use nom::multi::many0_count;
 use nom::sequence::terminated;
 use nom::{IResult, Parser};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 /// The error carries nothing: [`Tokens`] holds the message.
 pub type Parsed<'a, T> = IResult<&'a str, T, ()>;
@@ -29,6 +29,8 @@ enum Wanted {
 pub struct Tokens<'a> {
     text: &'a str,
     line_starts: Vec<usize>,
+    /// The latest answer of [`Self::next`], after the length of its input.
+    latest: Cell<(usize, (&'a str, &'a str))>,
     furthest: RefCell<(&'a str, Vec<Wanted>)>,
     refusal: RefCell<Option<SyntaxError>>,
 }
@@ -53,11 +55,6 @@ fn lexeme(input: &str) -> Parsed<'_, &str> {
     alt((word, digit1, compound, recognize(satisfy(|_| true)))).parse(input)
 }
 
-/// The next token, whatever it is.
-pub fn any_token(input: &str) -> Parsed<'_, &str> {
-    terminated(lexeme, blank).parse(input)
-}
-
 /// Whether the word can name something.
 pub fn is_name(token: &str) -> bool {
     word(token).is_ok() && !RESERVED.contains(&token)
@@ -77,6 +74,7 @@ impl<'a> Tokens<'a> {
         let tokens = Self {
             text,
             line_starts: std::iter::once(0).chain(breaks).collect(),
+            latest: Cell::default(),
             furthest: RefCell::new((text, Vec::new())),
             refusal: RefCell::new(None),
         };
@@ -101,6 +99,16 @@ impl<'a> Tokens<'a> {
         };
         let error = SyntaxError::at(self.position(rest), format!("expected {list}, found {found}"));
         self.refusal.into_inner().unwrap_or(error)
+    }
+
+    /// The rest of the input and its first token, which is empty at the end.
+    pub fn next(&self, input: &'a str) -> (&'a str, &'a str) {
+        // Each level of nesting that ends here asks again, and the blanks to skip may be many.
+        if self.latest.get().0 != input.len() {
+            let answer = terminated(lexeme, blank).parse(input).unwrap_or((input, ""));
+            self.latest.set((input.len(), answer));
+        }
+        self.latest.get().1
     }
 
     /// Where the rest of the input starts.
@@ -137,8 +145,8 @@ impl<'a> Tokens<'a> {
 
     /// A keyword or a symbol.
     pub fn token(&self, token: &'static str) -> impl Fn(&'a str) -> Parsed<'a, ()> {
-        move |input| match any_token(input) {
-            Ok((rest, found)) if found == token => Ok((rest, ())),
+        move |input| match self.next(input) {
+            (rest, found) if found == token => Ok((rest, ())),
             _ => Err(self.missing(input, Wanted::Token(token))),
         }
     }
@@ -150,15 +158,14 @@ impl<'a> Tokens<'a> {
         meaning: impl Fn(&'a str) -> Option<T>,
     ) -> impl Fn(&'a str) -> Parsed<'a, T> {
         move |input| {
-            map_opt(any_token, &meaning).parse(input).map_err(|_| self.expected(input, what))
+            let (rest, token) = self.next(input);
+            Ok((rest, meaning(token).ok_or_else(|| self.expected(input, what))?))
         }
     }
 
     pub fn name(&self) -> impl Fn(&'a str) -> Parsed<'a, &'a str> {
-        move |input| {
-            let name = verify(any_token, is_name).parse(input);
-            self.short(input, name.map_err(|_| self.expected(input, "a name"))?)
-        }
+        let name = self.one_of("a name", |token| is_name(token).then_some(token));
+        move |input| self.short(input, name(input)?)
     }
 
     /// A decimal number without a sign.
