@@ -16,6 +16,9 @@ pub fn with_stack<T: Send>(job: impl FnOnce() -> T + Send) -> std::io::Result<T>
 /// Bytes in a certificate, and in each of an archive's two lists.
 pub const CERTIFICATE_BYTES: usize = 32 << 20;
 
+/// Bytes in all the files of one export.
+pub const EXPORT_BYTES: usize = 128 << 20;
+
 /// Steps in the reduction of one obligation. They are kept in a list, so this bounds depth too.
 pub const REDUCTION_STEPS: usize = 20_000;
 /// Atoms times variables, summed over all the formulas of one reduction.

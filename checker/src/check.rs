@@ -37,6 +37,8 @@ pub enum Rejection {
     DroppedClause,
     #[error("the refutation's run {0}")]
     NoFailure(String),
+    #[error("its export exceeds the limit of {0} bytes")]
+    ExportTooLarge(usize),
 }
 
 /// Accepts a certificate only if its claim about its program is true. It compares no source.

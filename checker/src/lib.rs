@@ -18,4 +18,4 @@ pub mod verdict;
 pub mod wlp;
 
 pub use check::{Checked, Rejection, Verdict, check, observe};
-pub use export::export;
+pub use export::{export, export_within};

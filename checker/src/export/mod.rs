@@ -7,6 +7,7 @@ use crate::proof::{Closure, Proof, ProofFailure};
 use crate::terms::{Atom, Prop};
 use crate::wlp::{self, State};
 use certs_format::container::Certificate;
+use certs_format::limits::EXPORT_BYTES;
 use certs_format::program::{Expr, Head, Loop, Program, VarId};
 use certs_format::trace::{Change, Justification, Label, Step};
 use smt::Script;
@@ -17,7 +18,15 @@ use std::collections::BTreeSet;
 /// `obligations.smt2` has one `check-sat` for each obligation, and each `.cnf` file is one bounded
 /// instance. For a proof, all are unsatisfiable. For a refutation, some obligation is satisfiable.
 pub fn export(certificate: &Certificate) -> Result<Vec<(String, String)>, Rejection> {
-    let (mut script, mut files) = (Script::default(), Vec::new());
+    export_within(certificate, EXPORT_BYTES)
+}
+
+/// As [`export`], if the files have at most `limit` bytes in all.
+pub fn export_within(
+    certificate: &Certificate,
+    limit: usize,
+) -> Result<Vec<(String, String)>, Rejection> {
+    let (mut script, mut files, mut bytes) = (Script::new(limit), Vec::new(), 0);
     let checked = check::observe(certificate.clone(), &mut |proof, number, closed| {
         if number == 0 {
             assert_invariants(&mut script, proof);
@@ -26,7 +35,10 @@ pub fn export(certificate: &Certificate) -> Result<Vec<(String, String)>, Reject
             let (label, obligation) = proof.obligations[number];
             let axioms = axioms(proof, obligation.path, justification);
             script.query(&proof.run, label, &obligation, &axioms);
-            files.extend(instances(label, closure));
+            for (name, text) in instances(label, closure) {
+                bytes += text.len();
+                files.extend((bytes <= limit).then_some((name, text)));
+            }
         }
     })?;
     if let Verdict::Unsafe { .. } = checked.verdict {
@@ -39,7 +51,9 @@ pub fn export(certificate: &Certificate) -> Result<Vec<(String, String)>, Reject
             }
         }
     }
-    files.insert(0, ("obligations.smt2".to_owned(), script.finish()));
+    let script = script.finish().filter(|script| bytes + script.len() <= limit);
+    let script = script.ok_or(Rejection::ExportTooLarge(limit))?;
+    files.insert(0, ("obligations.smt2".to_owned(), script));
     Ok(files)
 }
 
@@ -72,11 +86,11 @@ fn axioms(proof: &mut Proof, path: wlp::Path, justification: &Justification) -> 
     axioms
 }
 
-fn instances(label: Label, closure: &Closure) -> Vec<(String, String)> {
+fn instances(label: Label, closure: &Closure) -> impl Iterator<Item = (String, String)> {
     let blasted = closure.instances.iter().filter_map(|instance| instance.cnf().ok());
     let all = closure.bits.iter().map(|(cnf, _)| cnf.dimacs()).chain(blasted.map(|c| c.dimacs()));
     let stem = label.to_string().replace(' ', "-");
-    all.enumerate().map(|(k, text)| (format!("obligation-{stem}-{k}.cnf"), text)).collect()
+    all.enumerate().map(move |(k, text)| (format!("obligation-{stem}-{k}.cnf"), text))
 }
 
 /// A refutation lists no changes: a loop forgets all contents, and each variable that it assigns.

@@ -10,7 +10,10 @@ use std::collections::HashMap;
 /// The text so far, and the names that it has given.
 #[derive(Default)]
 pub struct Script {
-    lines: Vec<String>,
+    text: String,
+    lines: usize,
+    /// The text stops growing once it has more bytes than this.
+    limit: usize,
     atoms: HashMap<Var, String>,
     terms: HashMap<Term, String>,
     props: HashMap<Prop, String>,
@@ -24,36 +27,52 @@ fn number(value: &Int) -> String {
 }
 
 impl Script {
-    pub fn finish(self) -> String {
+    pub fn new(limit: usize) -> Self {
+        Self { limit, ..Self::default() }
+    }
+
+    /// `None` if the text has grown past the limit.
+    pub fn finish(self) -> Option<String> {
         let case = |rest, k: usize| format!("(ite (<= k {k}) {} {rest})", Int::ONE << k);
         let power = (0..127).rev().fold((Int::ONE << 127).to_string(), case);
         let power = format!("(define-fun pow2.clamped ((k Int)) Int {power})");
         let logic = if self.is_nonlinear { "QF_UFNIA" } else { "QF_UFLIA" };
-        format!("(set-logic {logic})\n{power}\n{}\n(exit)\n", self.lines.join("\n"))
+        (!self.is_full()).then(|| format!("(set-logic {logic})\n{power}\n{}(exit)\n", self.text))
+    }
+
+    fn is_full(&self) -> bool {
+        self.text.len() > self.limit
+    }
+
+    fn write(&mut self, line: &str) {
+        if !self.is_full() {
+            self.text.extend([line, "\n"]);
+            self.lines += 1;
+        }
     }
 
     pub fn assert(&mut self, terms: &Terms, prop: Prop) {
         let prop = self.prop(terms, prop);
-        self.lines.push(format!("(assert {prop})"));
+        self.write(&format!("(assert {prop})"));
     }
 
     /// Asks for values that meet all facts on the path and `axioms`, and break the goal.
     pub fn query(&mut self, run: &Execution, label: Label, asked: &Obligation, axioms: &[Prop]) {
         let mut parts = vec![self.path(run, asked.path), self.prop(&run.terms, !asked.goal)];
         parts.extend(axioms.iter().map(|axiom| self.prop(&run.terms, *axiom)));
-        self.lines.push(format!("; obligation {label}: {} at {}", asked.kind, asked.place));
-        self.lines.push(format!("(push 1) (assert (and {})) (check-sat) (pop 1)", parts.join(" ")));
+        self.write(&format!("; obligation {label}: {} at {}", asked.kind, asked.place));
+        self.write(&format!("(push 1) (assert (and {})) (check-sat) (pop 1)", parts.join(" ")));
     }
 
     fn define(&mut self, sort: &str, body: &str) -> String {
-        let name = format!("d{}", self.lines.len());
-        self.lines.push(format!("(define-fun {name} () {sort} {body})"));
+        let name = format!("d{}", self.lines);
+        self.write(&format!("(define-fun {name} () {sort} {body})"));
         name
     }
 
     fn declare(&mut self, hint: &str, arguments: &str) -> String {
-        let name = format!("|{hint}.{}|", self.lines.len());
-        self.lines.push(format!("(declare-fun {name} ({arguments}) Int)"));
+        let name = format!("|{hint}.{}|", self.lines);
+        self.write(&format!("(declare-fun {name} ({arguments}) Int)"));
         name
     }
 
@@ -106,6 +125,9 @@ impl Script {
     }
 
     fn atom(&mut self, terms: &Terms, x: Var) -> String {
+        if self.is_full() {
+            return String::new();
+        }
         if let Some(name) = self.atoms.get(&x) {
             return name.clone();
         }
@@ -163,9 +185,9 @@ impl Script {
         };
         let range = terms.atom_range(x);
         for (relation, end) in [(">=", &range.lo), ("<=", &range.hi)] {
-            self.lines.extend(
-                end.iter().map(|end| format!("(assert ({relation} {name} {}))", number(end))),
-            );
+            if let Some(end) = end {
+                self.write(&format!("(assert ({relation} {name} {}))", number(end)));
+            }
         }
         name
     }

@@ -6,6 +6,7 @@ mod corrections;
 mod derivation;
 mod endings;
 mod export;
+mod export_limit;
 mod kept;
 mod limits;
 mod loops;
