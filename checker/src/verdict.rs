@@ -25,7 +25,8 @@ pub struct Invariant {
 pub struct Closed {
     pub number: usize,
     pub place: Place,
-    /// `read`, `write`, `release`, `assertion`, `invariant on entry` or `invariant preserved`.
+    /// `read`, `write`, `release`, `assertion`, `kept object`, `invariant on entry` or
+    /// `invariant preserved`.
     pub kind: &'static str,
     /// `true` if the goal holds by the ranges of its terms alone. It then has no steps.
     pub goal: String,

@@ -87,12 +87,18 @@ impl Proof {
     pub fn new(program: &Program, trace: &Trace) -> Result<Self, ProofFailure> {
         let mut changes = BTreeMap::new();
         for (line, (id, list)) in &trace.changes {
-            if changes.insert(*id, list).is_some() {
+            if changes.insert(*id, (*line, list)).is_some() {
                 return Err(Broken::Repeated(format!("loop {id} changes")).at(*line));
             }
         }
-        let wlp::Condition { run, loops } = wlp::derive(program, &|repeated, _| {
-            changes.get(&repeated.id).map_or(Vec::new(), |list| list.to_vec())
+        let derived = wlp::derive(program, &|repeated, _| {
+            changes.get(&repeated.id).map_or(Vec::new(), |(_, list)| list.to_vec())
+        });
+        let wlp::Condition { run, loops } = derived.map_err(|broken| match broken {
+            Broken::NoSuchChange(id) | Broken::UndeclaredChange(id) => {
+                ProofFailure { line: changes.get(&id).map(|(line, _)| *line), broken }
+            }
+            _ => broken.into(),
         })?;
         if let Some((line, (id, _))) =
             trace.changes.iter().find(|(_, (id, _))| !loops.contains_key(id))

@@ -19,7 +19,10 @@ pub enum Broken {
     UnboundVariable,
     #[error("the program does not reach a loop {0}")]
     NoSuchLoop(usize),
-    #[error("loop {0} is said to change a variable or object that it does not see")]
+    #[error(
+        "loop {0} lists something that is not there at its entry, a step that is not allowed, \
+         or a kept object whose number is taken"
+    )]
     NoSuchChange(usize),
     #[error("loop {0} changes something that is not listed")]
     UndeclaredChange(usize),

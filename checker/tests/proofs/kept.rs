@@ -1,6 +1,6 @@
 //! An object that one iteration of a loop leaves to the next.
 
-use crate::support::{accepts, derive, rejects};
+use crate::support::{accepts, check, derive, rejects};
 use certs_format::trace::Label;
 use ctcheck::proof::Broken;
 
@@ -191,4 +191,70 @@ fn a_cell_holds_it_at_the_head() {
     let run = derive(body, "loop 0 changes cells of 5, object 9 in cell 0 of 5").run;
     let goal = run.terms.describe(run.obligations.last().unwrap().goal);
     assert_eq!(goal, "if(1 <= #made9, #id9, 0) <= 0");
+}
+
+#[test]
+fn a_refused_change_names_its_line() {
+    let program = "() requires true { while any(bool) do () }";
+    let failure = check(program, "loop 1 changes x / loop 0 changes object 9 in x");
+    assert_eq!(failure.err(), Some(NO_SUCH.at(2)));
+}
+
+#[test]
+fn another_pointer_may_free_it() {
+    let body = repeating("free(q); assert(live(p)); p := alloc(4, false); q := p");
+    let proof = derive(&body, &format!("{KEPT}, q, life of 5"));
+    let is_live = proof.run.terms.describe(proof.obligations[1].1.goal);
+    assert!(is_live.contains("#released9 <= 0 && (q#0#object != #id9 || 1 <= #null9)"));
+}
+
+#[test]
+fn an_inner_loop_keeps_nothing_that_the_outer_iteration_made() {
+    let inner = "loop 1 changes object 10 in q";
+    let body = repeating("p := alloc(4, false); while m < 0 do q := p");
+    let is_unchanged =
+        "0 == q#0 && 4294967296*#round6 + 6 == q#0#object && 0 == q#0#start && 0 == q#0#span";
+    assert_eq!(goals(&body, &format!("{KEPT}, q / {inner}")), [is_unchanged, "true"]);
+}
+
+#[test]
+fn an_outer_loop_gives_what_an_inner_one_kept_to_one_holder_only() {
+    let body = repeating("p := nil(); while m < 0 do p := alloc(4, false); q := p");
+    let goals = goals(&body, &format!("{BOTH} / loop 1 changes object 11 in p"));
+    assert_eq!(goals[2], "if(1 <= #made11, #id11, 0) <= 0");
+}
+
+#[test]
+fn a_cell_is_read_as_it_is_at_the_back() {
+    let storing = |value: &str| {
+        format!("let box := alloc(24, false) in fill(box, 0, 24); while n < 0 do store({value})")
+    };
+    let (pointer, kept) = (storing("ptr, box + 8, alloc(4, false)"), "object 9 in cell 8 of 5");
+    let listed = format!("loop 0 changes cells of 5, {kept}");
+    assert_eq!(goals(&pointer, &format!("{listed}, object 10 in cell 8 of 5")), ["true", "false"]);
+    let overlapping = format!("{listed}, object 10 in cell 12 of 5");
+    rejects(&pointer, &overlapping, Broken::Open(Label::Check(3)));
+    rejects(&storing("u64, box + 8, 7"), &listed, Broken::Open(Label::Check(2)));
+    for changes in [listed, format!("loop 0 changes {kept}, cells of 5 from 8 to 15")] {
+        rejects(&pointer, &format!("{changes} / loop 0 keeps #made9 == 0"), NOT_PRESERVED);
+    }
+}
+
+#[test]
+fn a_number_is_no_object() {
+    let body = "var x := 1 in while n < 0 do x := 2";
+    assert_eq!(goals(body, "loop 0 changes object 9 in x"), ["false"]);
+}
+
+#[test]
+fn the_test_of_the_loop_is_part_of_the_iteration() {
+    assert_eq!(goals("var p := nil() in while { p := a; n < 0 } do ()", KEPT), ["false"]);
+}
+
+#[test]
+fn a_loop_without_a_back_has_made_nothing() {
+    let body = format!("block l {{ {} }}", repeating("p := a; exit l"));
+    accepts(&body, &format!("{KEPT} / loop 0 keeps #made9 == 0"));
+    let made = format!("{KEPT} / loop 0 keeps #made9 == 1");
+    rejects(&body, &made, Broken::Open(Label::Entry(0, 0)));
 }
