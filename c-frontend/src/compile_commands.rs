@@ -10,42 +10,14 @@ use crate::source::compiler::read_limited;
 use crate::source::paths;
 
 /// Flags, by their start, that change what C means in a way that is not modelled.
-const REFUSED: &[&str] = &[
-    "-funsigned-char",
-    "-fno-signed-char",
-    "-funsigned-bitfields",
-    "-fno-signed-bitfields",
-    "-fshort-",
-    "-fpack-struct",
-    "-fms-extensions",
-    "-fplan9-extensions",
-    "-fexec-charset",
-    "-finput-charset",
-    "-fwide-exec-charset",
-    "-fsso-struct",
-    "-fopenmp",
-    "-fcommon",
-    "-fsingle-precision-constant",
-    "--define-macro",
-    "--undefine-macro",
-    "-m16",
-    "-m32",
-    "-mx32",
-    "-mms-bitfields",
-    "-mlong-double",
-    "-include",
-    "--include",
-    "-imacros",
-    "-nostdinc",
-    "-undef",
-    "-trigraphs",
-    "-iprefix",
-    "-iwithprefix",
-    "-Xpreprocessor",
-    "@",
-];
+const REFUSED: &str = "-funsigned-char -fno-signed-char -funsigned-bitfields \
+    -fno-signed-bitfields -fshort- -fpack-struct -fms-extensions -fplan9-extensions \
+    -fexec-charset -finput-charset -fwide-exec-charset -fsso-struct -fopenmp -fcommon \
+    -fsingle-precision-constant --define-macro --undefine-macro -m16 -m32 -mx32 -mms-bitfields \
+    -mlong-double -include --include -imacros -nostdinc -undef -trigraphs -iprefix -iwithprefix \
+    -Xpreprocessor @";
 /// Flags that pick another machine or another C library.
-const CROSS: [&str; 4] = ["--target", "-target", "--sysroot", "-isysroot"];
+const CROSS: &str = "--target -target --sysroot -isysroot";
 /// Flags whose next argument is a value without meaning here.
 const WITH_VALUE: [&str; 6] = ["-o", "-MF", "-MT", "-MQ", "-Xlinker", "-Xassembler"];
 /// Flags that add a header folder, in the order in which the compiler searches them.
@@ -104,8 +76,8 @@ fn options(record: &Record, relative: impl Fn(&Path) -> String) -> Result<UnitOp
             Some("") | None => arguments.next().ok_or(format!("`{flag}` has no value")),
             Some(joined) => Ok(joined),
         };
-        if REFUSED.iter().chain(&CROSS).any(|flag| argument.starts_with(flag)) || argument == "-I-"
-        {
+        let mut refused = REFUSED.split(' ').chain(CROSS.split(' '));
+        if refused.any(|flag| argument.starts_with(flag)) || argument == "-I-" {
             return Err(format!("`{argument}` changes the meaning of C and is not supported"));
         } else if let Some((rank, flag)) =
             FOLDERS.iter().enumerate().find(|(_, flag)| argument.starts_with(*flag))

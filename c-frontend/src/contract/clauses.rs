@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::source::comments::Annotation;
 use crate::source::lexer::{
-    Lexer, Position, Token, TokenKind, inside_group, past_group, split_outside, text_at,
+    Lexer, Position, Token, TokenKind, inside_group, listed, past_group, split_outside, text_at,
 };
 use crate::source::outline::{Attribute, Item};
 
@@ -69,10 +69,6 @@ pub struct Definition {
 }
 
 pub type Definitions = HashMap<String, Vec<Definition>>;
-
-fn listed(list: &str, word: &str) -> bool {
-    list.split(' ').any(|entry| entry == word)
-}
 
 fn tokens_of(annotation: &Annotation) -> Vec<Token> {
     let mut text = annotation.text.clone();

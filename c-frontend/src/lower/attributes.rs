@@ -8,7 +8,7 @@ use lang_c::span::Span;
 use super::scopes::Binding;
 use super::types::Type;
 use super::{Lowerer, Mode, Result};
-use crate::source::lexer::{past_group, text_at};
+use crate::source::lexer::{listed, past_group, text_at};
 use crate::source::outline::{Attribute, Item, TAG_WORDS, options_change_meaning, starts_type};
 
 /// Attributes that do not bear on memory safety, or that other parts of the translation read.
@@ -43,10 +43,7 @@ impl<'a> Lowerer<'a> {
             "optimize" => !options_change_meaning(&attribute.text()),
             "asm" => !in_project,
             "" => true,
-            name => {
-                KNOWN_ATTRIBUTES.split(' ').any(|known| known == name)
-                    || name.starts_with("__CPROVER_")
-            }
+            name => listed(KNOWN_ATTRIBUTES, name) || name.starts_with("__CPROVER_"),
         };
         self.spend(item.attributes.len())?;
         match item.attributes.iter().find(|attribute| !is_known(attribute)) {
@@ -126,7 +123,7 @@ impl<'a> Lowerer<'a> {
         range: Range<usize>,
         declarators: usize,
     ) -> Result<Request> {
-        let tokens = self.frame.item.map_or(&[][..], |(_, item)| &item.tokens);
+        let tokens = self.frame.tokens();
         let (mut own, mut index, mut in_declarator) = (Vec::new(), range.start, false);
         while index < range.end && !self.frame.attributes.is_empty() {
             let (previous, next) =

@@ -8,8 +8,8 @@ use lang_c::span::Node;
 use super::code::{Code, Step};
 use super::declarators::formals;
 use super::effects::Effect;
-use super::library::has_model;
 use super::lvalues::Lvalue;
+use super::models::has_model;
 use super::scopes::Binding;
 use super::statements::last_statement;
 use super::types::{Kind, Signature, Type};
@@ -233,7 +233,6 @@ impl<'a> Lowerer<'a> {
                         this.scoped(|this| this.function(&function.node, arguments, None))?;
                     return Ok(body.after(guess.transpose()?.map(Step::Do).into_iter().collect()));
                 }
-
                 if !travels_as(&defined, returns) || defined.machine() != returns.machine() {
                     return Err(this.unsupported("a call that expects another return type"));
                 }
@@ -267,7 +266,7 @@ impl<'a> Lowerer<'a> {
         };
         let Expression::Call(call) = &last.node else { return false };
         let Expression::Identifier(callee) = &call.node.callee.node else { return false };
-        let tokens = self.frame.item.map_or(&[][..], |(_, item)| &item.tokens);
+        let tokens = self.frame.tokens();
         // Any other mention of the name may declare a variable that hides the function.
         let is_hidden =
             |pair: &[Token]| text_at(pair, 0) == callee.node.name && text_at(pair, 1) != "(";
@@ -317,7 +316,7 @@ impl<'a> Lowerer<'a> {
         for extra in arguments {
             steps.push(Step::Do(self.discard(extra)?));
         }
-        let name = self.frame.item.map_or("", |(_, item)| item.name());
+        let name = self.frame.name();
         let label = self.new_label(&format!("in_{name}"));
         self.frame.jumps.return_to = Some(label.clone());
         self.frame.jumps.result = result;

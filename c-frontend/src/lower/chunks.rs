@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use certs_format::Int;
 
+use super::claims::{Access, Claim, Span, character};
 use super::code::{Code, Step};
 use super::preconditions::guarded;
-use super::terms::{Access, Claim, Span};
 use super::types::SIZE_BOUND;
 use super::value::Value;
 use super::{Lowerer, Result};
@@ -135,13 +135,10 @@ impl Lowerer<'_> {
         let span = Span { start: string.clone(), bytes: Value::unbounded(length.plus(1)) };
         self.grant(Claim::Valid(access, span), guard)?;
         let (index, zero) = (self.names.fresh("k"), Code::number(0));
-        let byte =
-            |at: &Code| Code::call("load", &[&Code::name("i8"), &string.code.infix("+", at)], "");
-        let before = byte(&Code::name(&index)).infix("!=", &zero);
-        self.inputs.conjuncts.push(guarded(guard, byte(&length).infix("==", &zero)));
-        self.inputs
-            .conjuncts
-            .push(guarded(guard, Code::binder("forall", &index, &zero, &length.plus(-1), &before)));
+        let before = character(&string, &Code::name(&index)).infix("!=", &zero);
+        let ends = character(&string, &length).infix("==", &zero);
+        let goes_on = Code::binder("forall", &index, &zero, &length.plus(-1), &before);
+        self.inputs.conjuncts.extend([ends, goes_on].map(|fact| guarded(guard, fact)));
         if guard.is_none() {
             self.inputs.strings.insert(string.code.text().to_owned(), length);
         }

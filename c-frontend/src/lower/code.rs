@@ -81,6 +81,11 @@ impl Code {
         Self { text: format!("{name}({}){place}", arguments.join(", ")), level: Level::Atom }
     }
 
+    /// Whether two ranges, each a start and a length, do not overlap.
+    pub fn disjoint(one: [&Code; 2], other: [&Code; 2]) -> Self {
+        Self::call("disjoint", &[one, other].concat(), "")
+    }
+
     pub fn replaced(self, part: &str, by: &str) -> Self {
         Self { text: self.text.replace(part, by), ..self }
     }

@@ -3,9 +3,9 @@
 use lang_c::ast::{ArraySize, DerivedDeclarator, ExternalDeclaration};
 
 use super::calls::arrives_as;
+use super::claims::{Access, Claim, Span};
 use super::declarators::{Formal, derivations, formals};
 use super::scopes::{Binding, declarator_of};
-use super::terms::{Access, Claim, Span};
 use super::value::Value;
 use super::{Lowerer, Mode, Result};
 use crate::contract::clauses::{self, Clause};

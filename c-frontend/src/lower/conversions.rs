@@ -1,11 +1,12 @@
 //! Conversions between C types.
 
 use certs_format::Int;
+use lang_c::ast::{BinaryOperator, Expression};
 
 use super::code::{Code, Step};
 use super::types::{Kind, Type};
 use super::value::Value;
-use super::{Lowerer, Mode, Result};
+use super::{Lowerer, Mode, Result, Translation};
 
 /// An exact integer, reduced to the integer type `ty`.
 pub fn wrapped(ty: &Type, exact: Code) -> Value {
@@ -64,6 +65,41 @@ impl Lowerer<'_> {
             }
             _ => self.arbitrary("guess", to)?.after(vec![Step::Do(value.code)]),
         })
+    }
+
+    /// A pointer that a cast to `ty` may take from a member array back to its struct.
+    pub(super) fn as_container(
+        &mut self,
+        mut pointer: Value,
+        operand: &Expression,
+        ty: &Type,
+    ) -> Result<Value> {
+        let (Some(from), Some(record)) = (pointer.ty.pointee().cloned(), ty.pointee()) else {
+            return Ok(pointer);
+        };
+        let steps_back = matches!(operand, Expression::BinaryOperator(binary)
+            if binary.node.operator.node == BinaryOperator::Minus);
+        let may_be_first = !from.is_void() && self.spell(&from) != self.spell(record);
+        if self.mode != Mode::Run
+            || self.translation == Translation::First
+            || pointer.constant.is_some()
+            || self.windows.is_empty()
+            || self.layout(record).is_err()
+        {
+            return Ok(pointer);
+        }
+        let whole = self.fixed_size(record)?;
+        for (offset, size) in self.member_arrays(record)? {
+            if self.windows.contains(&size)
+                && size < whole
+                && (steps_back || (may_be_first && offset == 0))
+            {
+                let [offset, size] = [offset, size].map(Code::number);
+                pointer.code = self.emit("container_of_array'", &[&pointer.code, &offset, &size]);
+                self.spend(pointer.code.text().len())?;
+            }
+        }
+        Ok(pointer)
     }
 
     /// Whether a scalar differs from zero, as a core boolean.

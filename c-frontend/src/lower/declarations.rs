@@ -93,10 +93,9 @@ impl Lowerer<'_> {
     }
 
     fn has_local_contract(&self, declaration: Span) -> bool {
-        let Some((_, item)) = self.frame.item else { return false };
         let range = self.frame.map.tokens(declaration);
         let Some([previous, tokens @ ..]) =
-            item.tokens.get(range.start.saturating_sub(1)..range.end)
+            self.frame.tokens().get(range.start.saturating_sub(1)..range.end)
         else {
             return false;
         };

@@ -390,7 +390,7 @@ impl Lowerer<'_> {
         let (size, lvalue) = (self.size(&lvalue.ty)?.code, self.pinned(lvalue, steps));
         let (near, cells) = near.zip(lvalue.cells()).ok_or_else(|| self.order_matters())?;
         for [start, length] in near {
-            let disjoint = Code::call("disjoint", &[cells.accessed(), &size, &start, &length], "");
+            let disjoint = Code::disjoint([cells.accessed(), &size], [&start, &length]);
             steps.push(Step::Do(self.emit("defined_if", &[&disjoint])));
         }
         Ok(lvalue)

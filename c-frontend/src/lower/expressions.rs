@@ -9,7 +9,7 @@ use super::lvalues::{Cells, Lvalue, Storage};
 use super::scopes::Binding;
 use super::types::{Kind, Length, Type};
 use super::value::Value;
-use super::{Lowerer, Mode, Result, Translation};
+use super::{Lowerer, Mode, Result};
 
 pub const FUNCTION_NAMES: [&str; 3] = ["__func__", "__FUNCTION__", "__PRETTY_FUNCTION__"];
 
@@ -21,43 +21,28 @@ pub enum Operand {
 /// The symbol of an operator, and whether it assigns. That of `=` is empty.
 pub fn symbol(operator: &BinaryOperator) -> (&'static str, bool) {
     use BinaryOperator::*;
-    let text = match operator {
-        Index => "[",
-        Assign => "",
-        Multiply | AssignMultiply => "*",
-        Divide | AssignDivide => "/",
-        Modulo | AssignModulo => "%",
-        Plus | AssignPlus => "+",
-        Minus | AssignMinus => "-",
-        ShiftLeft | AssignShiftLeft => "<<",
-        ShiftRight | AssignShiftRight => ">>",
-        BitwiseAnd | AssignBitwiseAnd => "&",
-        BitwiseXor | AssignBitwiseXor => "^",
-        BitwiseOr | AssignBitwiseOr => "|",
-        Less => "<",
-        Greater => ">",
-        LessOrEqual => "<=",
-        GreaterOrEqual => ">=",
-        Equals => "==",
-        NotEquals => "!=",
-        LogicalAnd => "&&",
-        LogicalOr => "||",
-    };
-    let assigns = matches!(
-        operator,
-        Assign
-            | AssignMultiply
-            | AssignDivide
-            | AssignModulo
-            | AssignPlus
-            | AssignMinus
-            | AssignShiftLeft
-            | AssignShiftRight
-            | AssignBitwiseAnd
-            | AssignBitwiseXor
-            | AssignBitwiseOr
-    );
-    (text, assigns)
+    match operator {
+        Index => ("[", false),
+        Assign => ("", true),
+        Multiply | AssignMultiply => ("*", *operator == AssignMultiply),
+        Divide | AssignDivide => ("/", *operator == AssignDivide),
+        Modulo | AssignModulo => ("%", *operator == AssignModulo),
+        Plus | AssignPlus => ("+", *operator == AssignPlus),
+        Minus | AssignMinus => ("-", *operator == AssignMinus),
+        ShiftLeft | AssignShiftLeft => ("<<", *operator == AssignShiftLeft),
+        ShiftRight | AssignShiftRight => (">>", *operator == AssignShiftRight),
+        BitwiseAnd | AssignBitwiseAnd => ("&", *operator == AssignBitwiseAnd),
+        BitwiseXor | AssignBitwiseXor => ("^", *operator == AssignBitwiseXor),
+        BitwiseOr | AssignBitwiseOr => ("|", *operator == AssignBitwiseOr),
+        Less => ("<", false),
+        Greater => (">", false),
+        LessOrEqual => ("<=", false),
+        GreaterOrEqual => (">=", false),
+        Equals => ("==", false),
+        NotEquals => ("!=", false),
+        LogicalAnd => ("&&", false),
+        LogicalOr => ("||", false),
+    }
 }
 
 fn has_variable_length(ty: &Type) -> bool {
@@ -255,9 +240,8 @@ impl Lowerer<'_> {
             Some(Binding::External(ty)) => self.external(name, ty),
             Some(Binding::Typedef(_)) => Err(self.unsupported(format!("`{name}` as a value here"))),
             None if FUNCTION_NAMES.contains(&name) => {
-                let function = self.frame.item.and_then(|(_, item)| item.names().next());
-                let text =
-                    self.text(&[format!("\"{}\"", function.map_or("", |name| &name.text))])?;
+                let function = self.frame.name();
+                let text = self.text(&[format!("\"{function}\"")])?;
                 self.string_object(text).map(Operand::Lvalue)
             }
             None if name.starts_with("__") => Err(self.unsupported(format!("`{name}`"))),
@@ -272,14 +256,7 @@ impl Lowerer<'_> {
             Operand::Lvalue(lvalue) => lvalue,
             Operand::Value(address) => {
                 let ty = address.ty.clone();
-                let is_temporary = !self.is_pure();
-                let cells = Cells {
-                    address,
-                    within_rows: None,
-                    bits: None,
-                    is_temporary,
-                    overlays_truth: false,
-                };
+                let cells = Cells { is_temporary: !self.is_pure(), ..Cells::at(address) };
                 Lvalue { ty, storage: Storage::Memory(cells) }
             }
         };
@@ -299,41 +276,6 @@ impl Lowerer<'_> {
         let value = self.value(&cast.expression)?;
         let value = self.as_container(value, &cast.expression.node, &ty)?;
         Ok(self.convert(value, &ty)?.after(lengths))
-    }
-
-    /// A pointer that a cast to `ty` may take from a member array back to its struct.
-    fn as_container(
-        &mut self,
-        mut pointer: Value,
-        operand: &Expression,
-        ty: &Type,
-    ) -> Result<Value> {
-        let (Some(from), Some(record)) = (pointer.ty.pointee().cloned(), ty.pointee()) else {
-            return Ok(pointer);
-        };
-        let steps_back = matches!(operand, Expression::BinaryOperator(binary)
-            if binary.node.operator.node == BinaryOperator::Minus);
-        let may_be_first = !from.is_void() && self.spell(&from) != self.spell(record);
-        if self.mode != Mode::Run
-            || self.translation == Translation::First
-            || pointer.constant.is_some()
-            || self.windows.is_empty()
-            || self.layout(record).is_err()
-        {
-            return Ok(pointer);
-        }
-        let whole = self.fixed_size(record)?;
-        for (offset, size) in self.member_arrays(record)? {
-            if self.windows.contains(&size)
-                && size < whole
-                && (steps_back || (may_be_first && offset == 0))
-            {
-                let [offset, size] = [offset, size].map(Code::number);
-                pointer.code = self.emit("container_of_array'", &[&pointer.code, &offset, &size]);
-                self.spend(pointer.code.text().len())?;
-            }
-        }
-        Ok(pointer)
     }
 
     fn offset_of(&mut self, offset: &OffsetOfExpression) -> Result<Value> {

@@ -168,7 +168,7 @@ impl Lowerer<'_> {
             None => self.emit("strlen", &[string]),
         };
         let Some([start, size]) = output else { return length };
-        let apart = Code::call("disjoint", &[start, size, string, &length.plus(1)], "");
+        let apart = Code::disjoint([start, size], [string, &length.plus(1)]);
         self.emit("defined_if", &[&apart])
     }
 }

@@ -5,7 +5,7 @@ use lang_c::ast::CallExpression;
 use super::calls::Call;
 use super::code::{Code, Step};
 use super::effects::Effect;
-use super::library::has_model;
+use super::models::has_model;
 use super::scopes::Binding;
 use super::types::{Kind, Signature, Type};
 use super::value::Value;

@@ -65,6 +65,12 @@ fn is_text_array(ty: &Type) -> bool {
     matches!(&ty.kind, Kind::Array(element, _) if element.is_integer())
 }
 
+impl Slot {
+    fn whole(ty: &Type) -> Self {
+        Self { ty: ty.clone(), offset: 0, bits: None }
+    }
+}
+
 impl Entry {
     /// Whether the value is known without running anything.
     fn is_literal(&self) -> bool {
@@ -83,8 +89,8 @@ impl Lowerer<'_> {
         else {
             return Ok(ty);
         };
-        let slot = Slot { ty: ty.clone(), offset: 0, bits: None };
-        let count = |this: &mut Self| this.fill(slot, initialiser, &mut Contents::default());
+        let count =
+            |this: &mut Self| this.fill(Slot::whole(&ty), initialiser, &mut Contents::default());
         Ok(element.array(Length::Fixed(self.in_mode(Mode::Unevaluated, count)?)))
     }
 
@@ -125,14 +131,14 @@ impl Lowerer<'_> {
     ) -> Result<Contents> {
         let mut contents = Contents::default();
         if let Some(initialiser) = initialiser {
-            self.fill(Slot { ty: ty.clone(), offset: 0, bits: None }, initialiser, &mut contents)?;
+            self.fill(Slot::whole(ty), initialiser, &mut contents)?;
         }
         Ok(contents)
     }
 
     pub(super) fn text_contents(&mut self, ty: &Type, text: &Text) -> Result<Contents> {
         let mut contents = Contents::default();
-        self.put_text(&Slot { ty: ty.clone(), offset: 0, bits: None }, text, &mut contents)?;
+        self.put_text(&Slot::whole(ty), text, &mut contents)?;
         Ok(contents)
     }
 
@@ -373,10 +379,9 @@ impl Lowerer<'_> {
             }
         }
         if lost {
-            Err(self.unsupported("an initialiser that overrides another of this form"))
-        } else {
-            Ok(())
+            return Err(self.unsupported("an initialiser that overrides another of this form"));
         }
+        Ok(())
     }
 
     fn put(&mut self, slot: Slot, value: Value, contents: &mut Contents) -> Result<()> {

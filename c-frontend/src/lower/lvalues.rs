@@ -36,6 +36,10 @@ pub struct Cells {
 }
 
 impl Cells {
+    pub fn at(address: Value) -> Self {
+        Self { address, within_rows: None, bits: None, is_temporary: false, overlays_truth: false }
+    }
+
     pub fn accessed(&self) -> &Code {
         self.within_rows.as_ref().unwrap_or(&self.address.code)
     }
@@ -44,14 +48,7 @@ impl Cells {
 impl Lvalue {
     /// What a pointer, or the address of a struct value, points to.
     pub fn at(ty: Type, address: Value) -> Self {
-        let cells = Cells {
-            address,
-            within_rows: None,
-            bits: None,
-            is_temporary: false,
-            overlays_truth: false,
-        };
-        Self { ty, storage: Storage::Memory(cells) }
+        Self { ty, storage: Storage::Memory(Cells::at(address)) }
     }
 
     pub fn object(ty: Type, name: &str) -> Self {

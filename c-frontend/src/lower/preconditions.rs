@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use certs_format::Int;
 
 use super::chunks::Chunk;
+use super::claims::Span;
 use super::code::Code;
 use super::contracts::Part;
-use super::terms::Span;
 use super::types::Type;
 use super::value::{Origin, Root, Value};
 use super::{Lowerer, Mode, Result, Translation};
@@ -228,9 +228,7 @@ impl Lowerer<'_> {
             let span = self.span(argument, dialect)?;
             let root = self.root(&span.start)?;
             for (_, other) in earlier.iter().filter(|other| other.0 == root) {
-                let both =
-                    [&span.start.code, &span.bytes.code, &other.start.code, &other.bytes.code];
-                self.inputs.conjuncts.push(guarded(guard, Code::call("disjoint", &both, "")));
+                self.inputs.conjuncts.push(guarded(guard, span.is_apart_from(other)));
             }
             earlier.push((root, span));
         }

@@ -89,6 +89,14 @@ impl<'a> Frame<'a> {
             in_prototype: false,
         }
     }
+
+    pub fn tokens(&self) -> &'a [Token] {
+        self.item.map_or(&[], |(_, item)| &item.tokens)
+    }
+
+    pub fn name(&self) -> &'a str {
+        self.item.map_or("", |(_, item)| item.name())
+    }
 }
 
 pub fn specifiers_of(tree: &ExternalDeclaration) -> &[Node<DeclarationSpecifier>] {

@@ -2,12 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::code::Code;
 use super::expressions::Operand;
 use super::scopes::{Binding, Scope};
-use super::types::{Kind, SIZE_BOUND, Type};
+use super::types::{Kind, Type};
 use super::value::Value;
-use super::{Lowerer, Mode, Result, Translation};
+use super::{Lowerer, Mode, Result};
 use crate::contract::clauses::{Definition, Dialect};
 use crate::contract::macros;
 use crate::contract::term::{self, Term};
@@ -15,30 +14,6 @@ use crate::source::lexer::Token;
 
 /// The most calls of logic functions within each other. Recursion ends here.
 const MAX_LOGIC_DEPTH: usize = 32;
-
-/// Consecutive bytes.
-#[derive(Clone)]
-pub struct Span {
-    pub start: Value,
-    pub bytes: Value,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Access {
-    Read,
-    Write,
-    /// Writable, on the heap and apart from all else.
-    Fresh,
-}
-
-/// What a built-in predicate says about memory.
-#[expect(clippy::large_enum_variant, reason = "the large variant is the common one")]
-pub enum Claim {
-    Valid(Access, Span),
-    String(Access, Value),
-    /// It is the start of a live heap object.
-    Freeable(Value),
-}
 
 impl<'a> Lowerer<'a> {
     /// `in_definition` if the tokens are the body of a logic definition, somewhere in the unit.
@@ -258,22 +233,7 @@ impl<'a> Lowerer<'a> {
                 self.conditional(&test, left, right)
             }
             ("\\separated", _) if self.mode != Mode::Precondition => {
-                let spans = arguments
-                    .iter()
-                    .map(|each| self.span(each, dialect))
-                    .collect::<Result<Vec<_>>>()?;
-                let pairs = spans
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(at, one)| spans.iter().take(at).map(move |other| (one, other)));
-                let apart = |(p, q): (&Span, &Span)| {
-                    Code::call(
-                        "disjoint",
-                        &[&p.start.code, &p.bytes.code, &q.start.code, &q.bytes.code],
-                        "",
-                    )
-                };
-                Ok(Value::test(Code::all(pairs.map(apart))))
+                self.are_separated(arguments, dialect).map(Value::test)
             }
             ("strlen", [string]) if !self.frame.home.unit.logic.contains_key(name) => {
                 let string = self.term_pointer(string, dialect)?;
@@ -285,23 +245,6 @@ impl<'a> Lowerer<'a> {
                 this.term_value(body, Dialect::Acsl)
             }),
         }
-    }
-
-    /// The index of the first zero byte.
-    fn terminator(&mut self, string: &Value) -> Code {
-        let index = self.names.fresh("k");
-        let byte = Code::call(
-            "load",
-            &[&Code::name("i8"), &string.code.infix("+", &Code::name(&index))],
-            "",
-        );
-        Code::binder(
-            "first",
-            &index,
-            &Code::number(0),
-            &Code::number(SIZE_BOUND),
-            &byte.infix("==", &Code::number(0)),
-        )
     }
 
     /// Works on the body of a predicate or logic function, with its parameters bound.
@@ -375,115 +318,5 @@ impl<'a> Lowerer<'a> {
         } else {
             Err(self.unsupported("a term that is not a pointer here"))
         }
-    }
-
-    /// The bytes that a pointer or a range of pointers covers, as in `a + (0 .. n-1)`.
-    pub(super) fn span(&mut self, term: &Term, dialect: Dialect) -> Result<Span> {
-        let (base, range) = match term {
-            Term::Binary("+", pair) => match &**pair {
-                [base, Term::Range(range)] => (base, Some(range)),
-                _ => (term, None),
-            },
-            Term::Unary(operator, operand) if operator == "&" => match &**operand {
-                Term::Index(pair) => return self.span(&Term::Binary("+", pair.clone()), dialect),
-                Term::Unary(operator, pointer) if operator == "*" => {
-                    return self.span(pointer, dialect);
-                }
-                _ => (term, None),
-            },
-            _ => (term, None),
-        };
-        let base = self.term_pointer(base, dialect)?;
-        let size = self.pointee_size(&base.ty)?;
-        let Some([low, high]) = range.map(|range| &**range) else {
-            return Ok(Span { start: base, bytes: size });
-        };
-        let (low, one) = (self.term_number(low, dialect)?, Value::exact(1));
-        let end = match high {
-            Term::Binary("-", pair) if matches!(&pair[1], Term::C(tokens) if tokens.iter().all(|token| token.is("1"))) => {
-                self.term_number(&pair[0], dialect)?
-            }
-            _ => self.term_number(high, dialect).and_then(|high| self.binary("+", high, one))?,
-        };
-        let count = if low.is_zero() { end } else { self.binary("-", end, low.clone())? };
-        if !low.ty.is_integer() || !count.ty.is_integer() {
-            return Err(self.unsupported("a range whose ends are not integers"));
-        }
-        Ok(Span { start: self.advance(base, false, &low)?, bytes: size.times(&count) })
-    }
-
-    pub(super) fn claim(
-        &mut self,
-        name: &str,
-        arguments: &[Term],
-        dialect: Dialect,
-    ) -> Result<Option<Claim>> {
-        let access = match name {
-            "\\valid_read" | "valid_read_string" | "__CPROVER_r_ok" => Access::Read,
-            "\\valid" | "valid_string" | "__CPROVER_w_ok" | "__CPROVER_rw_ok" => Access::Write,
-            "__CPROVER_is_fresh" => Access::Fresh,
-            // Translation 1 drops these from the entry's contract, with a note.
-            "\\freeable" | "__CPROVER_is_freeable"
-                if self.translation >= Translation::Second || self.mode != Mode::Precondition =>
-            {
-                let [pointer] = arguments else { return Ok(None) };
-                return Ok(Some(Claim::Freeable(self.term_pointer(pointer, dialect)?)));
-            }
-            _ => return Ok(None),
-        };
-        Ok(match arguments {
-            _ if self.frame.home.unit.logic.contains_key(name) => None,
-            [string] if name.ends_with("string") => {
-                Some(Claim::String(access, self.term_pointer(string, dialect)?))
-            }
-            [pointers] => Some(Claim::Valid(access, self.span(pointers, dialect)?)),
-            [pointer, size] if dialect == Dialect::Cbmc => {
-                let (start, size) =
-                    (self.term_pointer(pointer, dialect)?, self.term_value(size, dialect)?);
-                let size = self.convert(size, &Type::size_t())?;
-                Some(Claim::Valid(access, Span { start, bytes: Value::exact(1).times(&size) }))
-            }
-            _ => None,
-        })
-    }
-
-    /// Whether a claim holds at a call.
-    pub(super) fn claim_holds(&mut self, claim: Claim) -> Result<Code> {
-        // Memory that the entry's contract does not grant may be valid all the same.
-        if self.mode == Mode::Precondition || self.inputs.in_hypothesis {
-            return Err(self.unsupported("validity under a quantifier or a negation"));
-        }
-        let (access, start, bytes) = match claim {
-            Claim::Valid(access, span) => (access, span.start, span.bytes.code),
-            Claim::String(access, string) => {
-                (access, string.clone(), self.terminator(&string).plus(1))
-            }
-            Claim::Freeable(_) if self.is_pure() => {
-                return Err(self.unsupported("`\\freeable` under a quantifier"));
-            }
-            Claim::Freeable(pointer) => {
-                let pointer = self.about_to_be_freed(pointer.code);
-                return Ok(self.emit("freeable'", &[&pointer]));
-            }
-        };
-        let valid = Code::call(
-            if access == Access::Read { "readable" } else { "writable" },
-            &[&start.code, &bytes],
-            "",
-        );
-        if access != Access::Fresh {
-            return Ok(valid);
-        }
-        if self.is_pure() {
-            return Err(self.unsupported("`__CPROVER_is_fresh` under a quantifier"));
-        }
-        let apart = self
-            .inputs
-            .fresh
-            .iter()
-            .map(|other| Code::call("same", &[&start.code, other], "").not());
-        let holds = Code::all([valid].into_iter().chain(apart));
-        self.inputs.fresh.push(start.code);
-        Ok(holds)
     }
 }

@@ -40,13 +40,8 @@ impl Root {
     /// Where each pointer on the way is read from.
     pub fn holders(&self) -> impl Iterator<Item = (Root, i64)> {
         self.loads.iter().enumerate().map(|(count, &offset)| {
-            (
-                Root {
-                    name: self.name.clone(),
-                    loads: self.loads.iter().take(count).copied().collect(),
-                },
-                offset,
-            )
+            let loads = self.loads.iter().take(count).copied().collect();
+            (Root { name: self.name.clone(), loads }, offset)
         })
     }
 }

@@ -212,6 +212,11 @@ pub fn split_outside<'a>(tokens: &'a [Token], separator: &str) -> Vec<&'a [Token
     if tokens.is_empty() { Vec::new() } else { tokens.split(outside).collect() }
 }
 
+/// Whether `word` is in a list that is separated by spaces.
+pub fn listed(list: &str, word: &str) -> bool {
+    list.split(' ').any(|entry| entry == word)
+}
+
 pub fn text_at(tokens: &[Token], index: usize) -> &str {
     tokens.get(index).map_or("", |token| &token.text)
 }

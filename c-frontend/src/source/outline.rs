@@ -6,64 +6,26 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use super::comments::Annotation;
-use super::lexer::{Position, Token, inside_group, past_group, split_outside, text_at};
+use super::lexer::{Position, Token, inside_group, listed, past_group, split_outside, text_at};
 use super::parse::{BUILTIN_TYPES, Parsed};
 
-const TYPE_WORDS: [&str; 19] = [
-    "void",
-    "char",
-    "short",
-    "int",
-    "long",
-    "float",
-    "double",
-    "signed",
-    "unsigned",
-    "_Bool",
-    "_Complex",
-    "__complex__",
-    "__signed__",
-    "__signed",
-    "_Float32",
-    "_Float64",
-    "_Float128",
-    "_Float32x",
-    "_Float64x",
-];
-const MODIFIER_WORDS: [&str; 20] = [
-    "typedef",
-    "extern",
-    "static",
-    "auto",
-    "register",
-    "inline",
-    "__inline",
-    "__inline__",
-    "_Noreturn",
-    "_Thread_local",
-    "__thread",
-    "const",
-    "__const",
-    "volatile",
-    "__volatile",
-    "__volatile__",
-    "restrict",
-    "__restrict",
-    "__restrict__",
-    "_Atomic",
-];
-const TYPEOF_WORDS: [&str; 3] = ["typeof", "__typeof", "__typeof__"];
+const TYPE_WORDS: &str = "void char short int long float double signed unsigned _Bool _Complex \
+    __complex__ __signed__ __signed _Float32 _Float64 _Float128 _Float32x _Float64x";
+const MODIFIER_WORDS: &str = "typedef extern static auto register inline __inline __inline__ \
+    _Noreturn _Thread_local __thread const __const volatile __volatile __volatile__ restrict \
+    __restrict __restrict__ _Atomic";
+const TYPEOF_WORDS: &str = "typeof __typeof __typeof__";
 pub const TAG_WORDS: [&str; 3] = ["struct", "union", "enum"];
-const CBMC_CLAUSES: [&str; 6] =
-    ["requires", "ensures", "assigns", "frees", "loop_invariant", "decreases"];
+const CBMC_CLAUSES: &str = "requires ensures assigns frees loop_invariant decreases";
 
 /// The function whose call stands for a CBMC quantifier in a body.
 pub const QUANTIFIER: &str = "__CPROVER_quantifier";
 
 /// Whether a declaration or a type name can start with this keyword.
 pub fn starts_type(word: &str) -> bool {
-    let lists = [&TYPE_WORDS[..], &MODIFIER_WORDS, &TYPEOF_WORDS, &TAG_WORDS, &BUILTIN_TYPES];
-    lists.iter().any(|list| list.contains(&word))
+    [TYPE_WORDS, MODIFIER_WORDS, TYPEOF_WORDS].iter().any(|list| listed(list, word))
+        || TAG_WORDS.contains(&word)
+        || BUILTIN_TYPES.contains(&word)
 }
 
 /// Whether the options of GCC's `optimize` may change the layout of types or signed overflow.
@@ -260,7 +222,7 @@ impl Item {
             self.attributes.push(Attribute { name, arguments, before, outermost, at: word.at });
         };
         let is_clause = |text: &str| {
-            text.strip_prefix("__CPROVER_").is_some_and(|name| CBMC_CLAUSES.contains(&name))
+            text.strip_prefix("__CPROVER_").is_some_and(|name| listed(CBMC_CLAUSES, name))
         };
         match word.text.as_str() {
             "__attribute__" | "__attribute" => {
@@ -328,11 +290,11 @@ impl Item {
                 if text_at(tokens, index) == "{" {
                     index = past_group(tokens, index);
                 }
-            } else if TYPEOF_WORDS.contains(&word)
+            } else if listed(TYPEOF_WORDS, word)
                 || (word == "_Atomic" && text_at(tokens, index) == "(")
             {
                 index = past_group(tokens, index);
-            } else if MODIFIER_WORDS.contains(&word) {
+            } else if listed(MODIFIER_WORDS, word) {
                 continue;
             } else if word == "_Static_assert" {
                 return;
