@@ -313,9 +313,7 @@ impl<'a> Lowerer<'a> {
             steps.extend(lengths);
             self.parameter(formal.name.unwrap_or("unnamed"), &ty, value, &mut steps)?;
         }
-        for extra in arguments {
-            steps.push(Step::Do(self.discard(extra)?));
-        }
+        steps.extend(self.discard_all(arguments)?);
         let name = self.frame.name();
         let label = self.new_label(&format!("in_{name}"));
         self.frame.jumps.return_to = Some(label.clone());

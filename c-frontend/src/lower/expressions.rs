@@ -193,10 +193,7 @@ impl Lowerer<'_> {
                 return self.string_object(text).map(Operand::Lvalue);
             }
             Expression::Member(member) => {
-                let MemberExpression { operator, expression, identifier } = &member.node;
-                let (record, arrow) =
-                    (self.unread(expression)?, operator.node == MemberOperator::Indirect);
-                return self.select(record, arrow, &identifier.node.name).map(Operand::Lvalue);
+                return self.member_expression(&member.node).map(Operand::Lvalue);
             }
             Expression::CompoundLiteral(literal) => {
                 return self.compound_literal(&literal.node).map(Operand::Lvalue);
@@ -247,6 +244,23 @@ impl Lowerer<'_> {
             None if name.starts_with("__") => Err(self.unsupported(format!("`{name}`"))),
             None => Err(self.invalid(format!("`{name}` is not declared"))),
         }
+    }
+
+    fn member_expression(&mut self, member: &MemberExpression) -> Result<Lvalue> {
+        use Expression::{Comma, Conditional, Statement};
+        let MemberExpression { operator, expression, identifier } = member;
+        let passes_on = matches!(expression.node, Comma(_) | Conditional(_) | Statement(_));
+        let record = match self.unread(expression)? {
+            // These copy a whole struct that nothing has read yet, to take one member of the copy.
+            Operand::Value(value) if passes_on && value.ty.is_record() => {
+                let mut steps = Vec::new();
+                let value = self.shared(value, &mut steps);
+                steps.push(Step::Do(self.discard(value.clone())?));
+                Operand::Value(value.after(steps))
+            }
+            other => other,
+        };
+        self.select(record, operator.node == MemberOperator::Indirect, &identifier.node.name)
     }
 
     /// `record.name` or `record->name`.

@@ -77,9 +77,7 @@ impl Lowerer<'_> {
         for conversion in conversions {
             self.conversion(call, &conversion, &mut values, output.as_ref(), &mut steps)?;
         }
-        for extra in values {
-            steps.push(Step::Do(self.discard(extra)?));
-        }
+        steps.extend(self.discard_all(values)?);
         let result = match output {
             Some([start, size]) => {
                 Value::new(Type::int(), self.emit("snprintf'", &[&start, &size]))

@@ -169,9 +169,11 @@ impl Lowerer<'_> {
             "add_overflow" | "sub_overflow" | "mul_overflow" => Self::checked_arithmetic,
             "unreachable" => |this, _, _| Ok(this.unreachable()),
             "__CPROVER_assert" => {
-                |_, _, arguments| Ok(Value::void(Code::sequence(evaluated(arguments))))
+                |this, _, arguments| Ok(Value::void(Code::sequence(this.discard_all(arguments)?)))
             }
-            _ if listed(HALTING, name) => |this, _, arguments| Ok(this.halt(evaluated(arguments))),
+            _ if listed(HALTING, name) => {
+                |this, _, arguments| this.discard_all(arguments).map(|steps| this.halt(steps))
+            }
             _ if name.starts_with("__VERIFIER_nondet_") => Self::nondet,
             _ if has_model(call.name) => Self::modelled,
             // A project may have a `log` or a `round` of its own.
@@ -222,7 +224,7 @@ impl Lowerer<'_> {
         if arguments.iter().any(|argument| !argument.ty.is_integer() && !argument.ty.is_float()) {
             return Err(self.mismatch(call));
         }
-        Ok(self.arbitrary("guess", &self.library_type(call)?)?.after(evaluated(arguments)))
+        Ok(self.arbitrary("guess", &self.library_type(call)?)?.after(self.discard_all(arguments)?))
     }
 
     fn nondet(&mut self, call: &Call, arguments: Vec<Value>) -> Result<Value> {
@@ -235,7 +237,7 @@ impl Lowerer<'_> {
         self.interface.nondets.push(nondet);
         Ok(self
             .arbitrary(if ty.is_pointer() { "guess" } else { "any" }, &ty)?
-            .after(evaluated(arguments)))
+            .after(self.discard_all(arguments)?))
     }
 
     fn assumption(&mut self, call: &Call, arguments: Vec<Value>) -> Result<Value> {
@@ -308,8 +310,4 @@ impl Lowerer<'_> {
             self.promoted_arguments(call.name, call.arguments.iter().rev().skip(1).rev())?;
         Ok(self.modelled(&Call { signature: None, ..*call }, arguments)?.after(checks))
     }
-}
-
-fn evaluated(values: Vec<Value>) -> Vec<Step> {
-    values.into_iter().map(|value| Step::Do(value.code)).collect()
 }

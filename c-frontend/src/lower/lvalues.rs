@@ -310,6 +310,13 @@ impl Lowerer<'_> {
         Lvalue { storage: Storage::Memory(Cells { address, within_rows: None, ..cells }), ..lvalue }
     }
 
+    pub(super) fn discard_all(
+        &mut self,
+        values: impl IntoIterator<Item = Value>,
+    ) -> Result<Vec<Step>> {
+        values.into_iter().map(|value| self.discard(value).map(Step::Do)).collect()
+    }
+
     /// The code of a value that is not used. A struct is still read.
     pub(super) fn discard(&mut self, value: Value) -> Result<Code> {
         if !value.ty.is_record() {
