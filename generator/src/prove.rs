@@ -43,12 +43,13 @@ enum Stage {
     Unroll(usize, usize),
 }
 
-const STAGES: [Stage; 11] = [
+const STAGES: [Stage; 12] = [
     Stage::Infer(Tier::Bounds),
     Stage::Fuzz(0),
     Stage::Infer(Tier::Cases),
     Stage::Unroll(1, 100_000),
     Stage::Unroll(2, 200_000),
+    Stage::Infer(Tier::Elements),
     Stage::Infer(Tier::Contents),
     Stage::Fuzz(1),
     Stage::Unroll(4, 1_000_000),

@@ -62,13 +62,15 @@ pub struct Prover {
     pub used: BTreeSet<Invariant>,
     pub deadline: Instant,
     arguments: FxHashMap<(Path, Prop), Argument>,
+    /// Arguments from the time of inference, whose invariants may have been dropped since.
+    earlier: FxHashMap<(Path, Prop), Argument>,
 }
 
 impl Prover {
     pub fn new(condition: Condition, deadline: Instant) -> Self {
         let index = Index::new(&condition);
-        let (invariants, used, arguments) = Default::default();
-        Self { condition, index, invariants, used, deadline, arguments }
+        let (invariants, used, arguments, earlier) = Default::default();
+        Self { condition, index, invariants, used, deadline, arguments, earlier }
     }
 
     pub fn terms(&mut self) -> &mut Terms {
@@ -119,7 +121,8 @@ impl Prover {
             return Ok(known.clone());
         }
         let context = self.index.near(&self.condition, path, &[goal], &[]);
-        let mut outcome = self.argue_from(&context, path, goal);
+        let earlier = self.earlier_argument(path, goal);
+        let mut outcome = earlier.map_or_else(|| self.argue_from(&context, path, goal), Ok);
         if outcome.is_err() && thorough && !context.is_whole {
             outcome = self.argue_from(&self.index.whole(&self.condition, path), path, goal);
         }
@@ -128,6 +131,15 @@ impl Prover {
             self.arguments.insert((path, goal), argument.clone());
         }
         outcome
+    }
+
+    pub fn remember(&mut self, path: Path, goal: Prop, argument: Argument) {
+        self.earlier.insert((path, goal), argument);
+    }
+
+    pub fn earlier_argument(&self, path: Path, goal: Prop) -> Option<Argument> {
+        let stands = |(id, prop): &Invariant| self.invariants[id].contains(prop);
+        self.earlier.get(&(path, goal)).filter(|it| it.invariants.iter().all(stands)).cloned()
     }
 
     /// Prefers the invariants that are in use already, since each new one needs two more proofs.

@@ -84,6 +84,18 @@ fn growth() {
     run_group("growth/");
 }
 
+/// One pass measures, and a second fills what was allocated for it.
+#[test]
+fn passes() {
+    run_group("passes/");
+}
+
+/// Arrays of indices and of pointers.
+#[test]
+fn tables() {
+    run_group("tables/");
+}
+
 /// Safe programs that the method cannot prove.
 #[test]
 fn outside() {

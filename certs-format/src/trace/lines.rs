@@ -137,6 +137,7 @@ fn step(line: &str) -> IResult<&str, Step> {
         list("range ").map(Step::Range),
         pair("instantiate ").map(|(search, index)| Step::Instantiate(search, index)),
         pair("congruence ").map(|(a, b)| Step::Congruence(a, b)),
+        pair("span ").map(|(a, b)| Step::Span(a, b)),
         pair("product ").map(|(p, q)| Step::Product(p, q)),
         list("combine ").map(Step::Combine),
     ))

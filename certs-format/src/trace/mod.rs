@@ -72,6 +72,7 @@ pub enum Step {
     Range(Vec<Expression>),
     Instantiate(Expression, Expression),
     Congruence(Expression, Expression),
+    Span(Expression, Expression),
     Product(Expression, Expression),
     Combine(Vec<Expression>),
 }

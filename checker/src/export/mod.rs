@@ -66,12 +66,14 @@ fn assert_invariants(script: &mut Script, proof: &mut Proof) {
     }
 }
 
-/// What the proof says of searches, reads and bitwise terms, which SMT-LIB has no meaning for.
+/// What the proof says of searches, sums, reads and bitwise terms, which SMT-LIB has no meaning for.
 fn axioms(proof: &mut Proof, path: wlp::Path, justification: &Justification) -> Vec<Prop> {
     let mut axioms = Vec::new();
     for (_, step) in &justification.steps {
         match step {
-            Step::Instantiate(..) => axioms.extend(proof.step(path, step).unwrap_or_default()),
+            Step::Instantiate(..) | Step::Span(..) => {
+                axioms.extend(proof.step(path, step).unwrap_or_default())
+            }
             Step::Define(atoms) => {
                 for atom in atoms {
                     let (Ok(x), terms) = (proof.atom(atom), &mut proof.run.terms) else { continue };

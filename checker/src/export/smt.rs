@@ -181,6 +181,7 @@ impl Script {
             }
             Atom::Symbol(name, _) => self.declare(name, ""),
             Atom::Bits(..) => self.declare("bits", ""),
+            Atom::Sum(_) => self.declare("sum", ""),
             _ => self.declare("first", ""),
         };
         let range = terms.atom_range(x);

@@ -50,6 +50,8 @@ pub enum Broken {
     NotASearch,
     #[error("congruence: the operands are not reads of one kind from one memory")]
     NotCongruent,
+    #[error("span: the operands are not sums with one variable and one summand")]
+    NotOneSum,
     #[error("combine: the ranges of its atoms allow the sum to be 0 or more")]
     NotContradictory,
     #[error("generalise: the atom `{0}` is not listed")]

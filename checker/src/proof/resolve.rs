@@ -1,12 +1,12 @@
 //! From the expressions of a trace to terms. No result holds a free bound variable.
 
 use super::Broken;
-use crate::terms::{Bitwise, First, Part, Prop, Term, Terms, View};
+use crate::terms::{Bitwise, First, Part, Prop, Sum, Term, Terms, View};
 use certs_format::program::{Cell, Machine};
 use certs_format::trace::Expression;
 use std::collections::HashMap;
 
-/// The names of `term` lines, and of the searches that are open.
+/// The names of `term` lines, and of the searches and sums that are open.
 #[derive(Default)]
 pub struct Names {
     terms: HashMap<String, Term>,
@@ -90,7 +90,16 @@ impl Names {
                 Ok(terms.read_atom(memory, view, at))
             }
             ("first", [Expression::Name(variable), lo, hi, test]) => {
-                self.search(terms, variable, [lo, hi, test])
+                let (lo, hi) = (self.term(terms, lo)?, self.term(terms, hi)?);
+                let (level, test) = self
+                    .binding(terms, variable, &[lo, hi], |names, terms| names.prop(terms, test))?;
+                Ok(terms.first(First { level, lo, hi, test }))
+            }
+            ("sum", [Expression::Name(variable), end, summand]) => {
+                let end = self.term(terms, end)?;
+                let (level, summand) = self
+                    .binding(terms, variable, &[end], |names, terms| names.term(terms, summand))?;
+                Ok(terms.running_sum(Sum { level, end, summand }))
             }
             _ => {
                 let values = operands.iter().map(|operand| self.term(terms, operand));
@@ -101,22 +110,23 @@ impl Names {
         }
     }
 
-    /// A search's variable is never free in its own ends, so substitution never captures.
-    fn search(
+    /// Resolves what lies in the scope of `variable`. That is never free in `ends`, which lie
+    /// outside, so substitution never captures.
+    fn binding<T>(
         &mut self,
         terms: &mut Terms,
         variable: &str,
-        [lo, hi, test]: [&Expression; 3],
-    ) -> Result<Term, Broken> {
+        ends: &[Term],
+        inside: impl FnOnce(&mut Self, &mut Terms) -> Result<T, Broken>,
+    ) -> Result<(u8, T), Broken> {
         let level = level_of(variable).ok_or_else(|| Broken::UnknownName(variable.to_owned()))?;
-        let (lo, hi) = (self.term(terms, lo)?, self.term(terms, hi)?);
-        let in_ends = terms.support(lo).bound | terms.support(hi).bound;
-        Broken::Repeated(variable.to_owned()).unless(in_ends & (1 << level) == 0)?;
+        let is_free = |end: &Term| terms.support(*end).bound & (1 << level) != 0;
+        Broken::Repeated(variable.to_owned()).unless(!ends.iter().any(is_free))?;
         let outer = self.levels;
         self.levels |= 1 << level;
-        let test = self.prop(terms, test);
+        let resolved = inside(self, terms);
         self.levels = outer;
-        Ok(terms.first(First { level, lo, hi, test: test? }))
+        Ok((level, resolved?))
     }
 }
 

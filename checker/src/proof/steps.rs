@@ -17,6 +17,7 @@ impl Proof {
             Step::Range(terms) => terms.iter().map(|term| self.range(term)).collect(),
             Step::Instantiate(search, index) => Ok(vec![self.instantiate(search, index)?]),
             Step::Congruence(a, b) => Ok(vec![self.congruence(a, b)?]),
+            Step::Span(a, b) => Ok(vec![self.span(a, b)?]),
             Step::Product(p, q) => Ok(vec![self.product(p, q)?]),
             Step::Combine(terms) => Ok(vec![self.combine(terms)?]),
         }
@@ -66,6 +67,11 @@ impl Proof {
     fn congruence(&mut self, a: &Expression, b: &Expression) -> Result<Prop, Broken> {
         let (a, b) = (self.atom(a)?, self.atom(b)?);
         self.run.terms.congruence(a, b).ok_or(Broken::NotCongruent)
+    }
+
+    fn span(&mut self, a: &Expression, b: &Expression) -> Result<Prop, Broken> {
+        let (a, b) = (self.atom(a)?, self.atom(b)?);
+        self.run.terms.span(a, b).ok_or(Broken::NotOneSum)
     }
 
     fn product(&mut self, p: &Expression, q: &Expression) -> Result<Prop, Broken> {

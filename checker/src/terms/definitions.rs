@@ -10,7 +10,7 @@ impl Terms {
     pub fn definition(&mut self, x: Var) -> Prop {
         let value = self.variable(x);
         let facts = match self.atom(x).clone() {
-            Atom::Symbol(..) | Atom::Bound(_) | Atom::Product(_) => Vec::new(),
+            Atom::Symbol(..) | Atom::Bound(_) | Atom::Product(_) | Atom::Sum(_) => Vec::new(),
             Atom::Quotient(a, b) | Atom::Remainder(a, b) => self.define_division(a, b),
             Atom::Wrap(machine, a) => self.define_wrap(value, machine, a),
             Atom::Choice(test, a, b) => {
@@ -26,7 +26,7 @@ impl Terms {
     }
 
     /// `test -> a == b`, in comparisons that are not simplified away.
-    fn is_if(&mut self, test: Prop, a: Term, b: Term) -> Prop {
+    pub(super) fn is_if(&mut self, test: Prop, a: Term, b: Term) -> Prop {
         let (a, b) = (self.form(a), self.form(b));
         let sides = [a.minus(b), b.minus(a)].map(|side| self.comparison(&side));
         let equal = self.all(sides);

@@ -7,6 +7,7 @@ mod logic;
 mod memory;
 mod print;
 mod substitute;
+mod sums;
 
 pub use arithmetic::Bitwise;
 pub use interval::Interval;
@@ -14,6 +15,7 @@ pub use logic::{Node, Prop};
 pub use memory::{Contents, Memory, Part, Patch, Value, View};
 pub use print::Printer;
 pub use substitute::Substitution;
+pub use sums::Sum;
 
 use crate::linear::{Linear, Var};
 use certs_format::program::Machine;
@@ -36,7 +38,7 @@ impl Term {
 pub enum Atom {
     /// A name, and the time of its creation.
     Symbol(String, usize),
-    /// The variable of the enclosing `First` of this level.
+    /// The variable of the enclosing `First` or `Sum` of this level.
     Bound(u8),
     /// Two or more atoms, none a product, in ascending order.
     Product(Vec<Var>),
@@ -48,6 +50,7 @@ pub enum Atom {
     Power(Term),
     Read(Memory, View, Term),
     First(First),
+    Sum(Sum),
 }
 
 /// The least value of `Bound(level)` in `lo..=hi` that passes `test`, or else `max(lo, hi + 1)`.
@@ -70,6 +73,10 @@ pub struct Support {
 }
 
 impl Support {
+    fn binding(self, level: u8) -> Self {
+        Self { bound: self.bound & !(1 << level), ..self }
+    }
+
     fn with(self, other: Self) -> Self {
         Self {
             newest: self.newest.max(other.newest),
@@ -213,11 +220,10 @@ impl Terms {
             Atom::Read(memory, _, at) => {
                 of(at).with(Support { newest: self.memory_time(*memory), ..Support::default() })
             }
-            Atom::First(first) => {
-                let mut test = self.prop_support(first.test);
-                test.bound &= !(1 << first.level);
-                test.with(of(&first.lo)).with(of(&first.hi))
+            Atom::First(First { level, lo, hi, test }) => {
+                self.prop_support(*test).binding(*level).with(of(lo)).with(of(hi))
             }
+            Atom::Sum(Sum { level, end, summand }) => of(summand).binding(*level).with(of(end)),
         };
         Support { depth: support.depth + 1, ..support }
     }
@@ -237,6 +243,7 @@ impl Terms {
             Atom::Wrap(_, a) | Atom::Power(a) | Atom::Read(_, _, a) => (vec![*a], None),
             Atom::Choice(test, a, b) => (vec![*a, *b], Some(*test)),
             Atom::First(first) => (vec![first.lo, first.hi], Some(first.test)),
+            Atom::Sum(sum) => (vec![sum.end, sum.summand], None),
         }
     }
 

@@ -127,6 +127,14 @@ impl Printer<'_> {
                     (inner.term(first.lo), inner.term(first.hi), inner.prop(first.test));
                 format!("first(#k{}, {lo}, {hi}, {test})", first.level)
             }
+            Atom::Sum(sum) => {
+                format!(
+                    "sum(#k{}, {}, {})",
+                    sum.level,
+                    inner.term(sum.end),
+                    inner.term(sum.summand)
+                )
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 //! Replacing symbols, memories and bound variables.
 
-use super::{Atom, First, Memory, Node, Prop, Support, Term, Terms};
+use super::{Atom, First, Memory, Node, Prop, Sum, Support, Term, Terms};
 use crate::linear::{Linear, Var};
 use std::collections::HashMap;
 
@@ -19,6 +19,14 @@ impl Substitution {
     pub fn since(time: usize) -> Self {
         let (atoms, memories, layers, props) = Default::default();
         Self { since: time, levels: 0, atoms, memories, layers, props }
+    }
+
+    /// Puts `index` for the bound variable of `level`.
+    pub(super) fn of_level(terms: &mut Terms, level: u8, index: Term) -> Self {
+        let (_, variable) = terms.bound_variable(level.into());
+        let mut substitution = Self { levels: 1 << level, ..Self::since(usize::MAX) };
+        substitution.set_symbol(terms, variable, index);
+        substitution
     }
 
     pub fn set_symbol(&mut self, terms: &Terms, symbol: Term, value: Term) {
@@ -110,6 +118,10 @@ impl Substitution {
                 let test = self.prop(terms, first.test)?;
                 terms.first(First { level: first.level, lo, hi, test })
             }
+            Atom::Sum(sum) => {
+                let (end, summand) = self.pair(terms, sum.end, sum.summand)?;
+                terms.running_sum(Sum { level: sum.level, end, summand })
+            }
         };
         self.atoms.insert(x, value);
         Some(value)
@@ -123,10 +135,6 @@ impl Substitution {
 impl Terms {
     /// The test of a search at `index`. Neither may hold a free bound variable.
     pub fn test_at(&mut self, first: &First, index: Term) -> Option<Prop> {
-        let (_, variable) = self.bound_variable(first.level.into());
-        let mut substitution = Substitution::since(usize::MAX);
-        substitution.levels = 1 << first.level;
-        substitution.set_symbol(self, variable, index);
-        substitution.prop(self, first.test)
+        Substitution::of_level(self, first.level, index).prop(self, first.test)
     }
 }

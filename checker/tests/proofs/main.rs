@@ -18,6 +18,7 @@ mod order;
 mod random;
 mod resolve;
 mod steps;
+mod sums;
 mod support;
 mod terms;
 mod thresholds;

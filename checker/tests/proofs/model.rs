@@ -4,7 +4,9 @@ use crate::random::Random;
 use certs_format::Int;
 use certs_format::program::Cell;
 use ctcheck::linear::Var;
-use ctcheck::terms::{Atom, Bitwise, Contents, First, Memory, Node, Part, Prop, Term, Terms, View};
+use ctcheck::terms::{
+    Atom, Bitwise, Contents, First, Memory, Node, Part, Prop, Sum, Term, Terms, View,
+};
 use dashu_int::ops::{DivEuclid, RemEuclid};
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -86,6 +88,7 @@ impl Model {
             Atom::Power(a) => power(&of(a)),
             Atom::Read(memory, view, at) => self.read(terms, *memory, *view, &of(at)),
             Atom::First(first) => self.first(terms, first),
+            Atom::Sum(sum) => self.sum(terms, sum),
         };
         self.known.borrow_mut().insert(x, value.clone());
         value
@@ -94,15 +97,25 @@ impl Model {
     pub fn first(&self, terms: &Terms, first: &First) -> Int {
         let (mut index, hi) = (self.term(terms, first.lo), self.term(terms, first.hi));
         while index <= hi {
-            let mut inner = self.clone();
-            inner.known.get_mut().retain(|x, _| terms.atom_support(*x).bound == 0);
-            inner.bound[usize::from(first.level)] = index.clone();
-            if inner.prop(terms, first.test) {
+            if self.binding(terms, first.level, index.clone()).prop(terms, first.test) {
                 break;
             }
             index += 1;
         }
         index
+    }
+
+    fn sum(&self, terms: &Terms, sum: &Sum) -> Int {
+        let end = i64::try_from(self.term(terms, sum.end)).unwrap();
+        let summand = |k: i64| self.binding(terms, sum.level, k.into()).term(terms, sum.summand);
+        (0..end).map(summand).sum::<Int>() - (end..0).map(summand).sum::<Int>()
+    }
+
+    fn binding(&self, terms: &Terms, level: u8, value: Int) -> Self {
+        let mut inner = self.clone();
+        inner.known.get_mut().retain(|x, _| terms.atom_support(*x).bound == 0);
+        inner.bound[usize::from(level)] = value;
+        inner
     }
 
     pub fn read(&self, terms: &Terms, memory: Memory, view: View, at: &Int) -> Int {

@@ -10,5 +10,6 @@ mod meter;
 mod print;
 mod ranges;
 mod substitute;
+mod sums;
 mod support;
 mod work;

@@ -237,6 +237,9 @@ impl<'a> Writer<'a> {
                     names.atom(terms, *x),
                     names.atom(terms, *y)
                 )),
+                Lemma::Span(x, y) => {
+                    later.push(format!("span {}, {}", names.atom(terms, *x), names.atom(terms, *y)))
+                }
                 Lemma::Product(p, q) => later.push(format!(
                     "product {}, {}",
                     names.term(terms, *p),

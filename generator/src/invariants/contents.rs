@@ -2,12 +2,13 @@
 
 use super::marks::{Cursor, Marks};
 use super::motion::{Motion, owner};
+use super::restate::rewrite;
 use super::survey::{Clues, Survey};
 use crate::prover::Prover;
 use crate::traverse;
 use certs_format::Int;
 use ctcheck::linear::{Linear, Var};
-use ctcheck::terms::{Atom, First, Memory, Node, Prop, Term, Terms};
+use ctcheck::terms::{Atom, First, Memory, Prop, Term, Terms};
 
 const MOST_TESTS: usize = 10;
 
@@ -20,9 +21,6 @@ impl Marks {
         clues: &Clues,
     ) -> Vec<Prop> {
         let (mut props, written) = (Vec::new(), prover.condition.loops[&motion.id].written.clone());
-        for written in &written {
-            props.extend(self.restated(prover.terms(), written.head));
-        }
         for cursor in &self.cursors {
             let tests = cell_tests(prover, survey, motion, clues, cursor);
             let end = written
@@ -41,7 +39,7 @@ impl Marks {
     }
 
     /// Each known fact with a search through an object, about its contents at the head.
-    fn restated(&self, terms: &mut Terms, head: Memory) -> Vec<Prop> {
+    pub fn restated(&self, terms: &mut Terms, head: Memory) -> Vec<Prop> {
         let mut props = Vec::new();
         for comparison in traverse::comparisons(terms, self.facts.iter().copied()) {
             let mut moved = false;
@@ -210,48 +208,4 @@ fn at_index(motion: &Motion, value: &Linear, count: &Linear, k: &Linear) -> Line
     moving.map_or(value.clone(), |(x, sign)| {
         value.substitute(*x, &Linear::variable(*x).plus_times(sign, &k.minus(count)))
     })
-}
-
-/// `prop` with each read that `replace` chooses replaced. It is given the read's new place.
-fn rewrite(
-    terms: &mut Terms,
-    prop: Prop,
-    replace: &mut dyn FnMut(&mut Terms, Var, Term) -> Option<Term>,
-) -> Prop {
-    match terms.node(prop).clone() {
-        Node::AtLeast(term, bound) => {
-            let term = rewrite_term(terms, term, replace);
-            terms.non_negative(&terms.form(term).shifted(-bound))
-        }
-        Node::All(parts) => {
-            let parts: Vec<Prop> =
-                parts.iter().map(|part| rewrite(terms, *part, replace)).collect();
-            terms.all(parts)
-        }
-    }
-    .negated_if(prop.is_negated())
-}
-
-fn rewrite_term(
-    terms: &mut Terms,
-    term: Term,
-    replace: &mut dyn FnMut(&mut Terms, Var, Term) -> Option<Term>,
-) -> Term {
-    let mut form = terms.form(term).clone();
-    for (x, _) in form.terms().to_vec() {
-        let is_open = terms.atom_support(x).bound != 0;
-        let value = match *terms.atom(x) {
-            Atom::First(first) => {
-                let test = rewrite(terms, first.test, replace);
-                Some(terms.first(First { test, ..first }))
-            }
-            Atom::Wrap(machine, a) if is_open => {
-                Some(rewrite_term(terms, a, replace)).map(|a| terms.wrap(machine, a))
-            }
-            Atom::Read(_, _, at) if is_open => replace(terms, x, at),
-            _ => None,
-        };
-        form = value.map_or(form.clone(), |value| form.substitute(x, terms.form(value)));
-    }
-    terms.term(form)
 }

@@ -181,8 +181,12 @@ fn kind_stored(terms: &Terms, memory: Memory) -> Option<View> {
 
 fn cursors(prover: &mut Prover, survey: &Survey, motion: &Motion, clues: &Clues) -> Vec<Cursor> {
     let written = prover.condition.loops[&motion.id].written.clone();
-    let backs: Vec<Term> =
-        prover.condition.loops[&motion.id].moving.iter().filter_map(|moving| moving.back).collect();
+    let loops = &prover.condition.loops;
+    let mut backs: Vec<Term> =
+        loops[&motion.id].moving.iter().filter_map(|moving| moving.back).collect();
+    let inner = loops.range(motion.id + 1..).map(|(_, model)| model);
+    let inner = inner.take_while(|model| loops[&motion.id].facts.contains(&model.head));
+    backs.extend(inner.flat_map(|model| &model.moving).map(|moving| moving.entry));
     let terms = prover.terms();
     let (mut accesses, mut stored) = (Vec::new(), Vec::new());
     for (changed, back) in written.iter().filter_map(|written| Some((written, written.back?))) {

@@ -4,18 +4,23 @@
 mod bounds;
 mod carried;
 mod cases;
+mod columns;
 mod contents;
+mod elements;
 mod fixed;
 mod marks;
 mod motion;
 mod relations;
+mod restate;
+mod sums;
 mod survey;
 mod widths;
 
 use crate::context::Context;
-use crate::prover::{Invariant, Prover};
-use crate::solver::{Answer, Solver};
-use ctcheck::terms::{Prop, Term};
+use crate::prover::{Hypotheses, Invariant, Prover};
+use crate::solver::{Answer, Solver, triggers};
+use ctcheck::terms::{Node, Prop, Term};
+use ctcheck::wlp::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 use survey::Survey;
@@ -23,15 +28,19 @@ use survey::Survey;
 /// The solver's work on all candidates at once, and then on each alone.
 const JOINT_WORK: usize = 400_000;
 const SINGLE_WORK: usize = 60_000;
+/// On a quantified candidate, from few hypotheses.
+const NARROW_WORK: usize = 600_000;
 const MOST_CANDIDATES: usize = 700;
 
-/// Each tier has the candidates of the earlier ones, and costs more.
+/// Each tier costs more than the one before. The last has the candidates of all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tier {
     /// Bounds from the loop's tests and accesses, and equations among its cursors.
     Bounds,
     /// Also orders among cursors, and facts that hold under a flag or after the first iteration.
     Cases,
+    /// The bounds again, with the few facts about elements and their sums that the goals ask for.
+    Elements,
     /// Also quantified facts about contents.
     Contents,
 }
@@ -61,7 +70,7 @@ pub fn infer(prover: &mut Prover, tier: Tier, open: &[usize]) {
     for id in wanted {
         children.entry(prover.condition.loops[&id].parent).or_default().push(id);
     }
-    let survey = Survey::new(prover, open);
+    let survey = Survey::new(prover, tier, open);
     let (settled, points) = Default::default();
     let mut inference = Inference { prover, tier, survey, children, settled, points };
     for id in inference.children.get(&None).cloned().unwrap_or_default() {
@@ -212,6 +221,10 @@ impl Inference<'_> {
             let mut core = Vec::new();
             point.solver = Solver::default();
             for (candidate, goal) in goals {
+                if let Some(used) = self.prove_from_its_like(&hypotheses, candidate, (path, goal)) {
+                    core.extend(used);
+                    continue;
+                }
                 match self.prover.solve(&mut point.solver, &hypotheses.with(!goal), SINGLE_WORK) {
                     Answer::Impossible(one) => core.extend(hypotheses.argument(one).invariants),
                     Answer::Possible(_) => drop(failed.insert(candidate)),
@@ -225,5 +238,39 @@ impl Inference<'_> {
             point.core = failed.is_empty().then_some(core);
         }
         failed
+    }
+
+    /// A quantified candidate mostly follows from plain bounds and the same claim about earlier
+    /// contents, and the solver is far quicker without the other claims.
+    fn prove_from_its_like(
+        &mut self,
+        hypotheses: &Hypotheses,
+        candidate: Prop,
+        (path, goal): (Path, Prop),
+    ) -> Option<Vec<Invariant>> {
+        if let Some(known) = self.prover.earlier_argument(path, goal) {
+            return Some(known.invariants);
+        }
+        let terms = self.prover.terms();
+        let search = restate::search_in(terms, candidate)?;
+        let memory = triggers(terms, &search).first()?.memory;
+        let claim = restate::claim_about(terms, candidate, memory);
+        let mut plain = hypotheses.clone();
+        plain.invariants.retain(|((_, other), _)| {
+            matches!(terms.node(*other), Node::AtLeast(..)) || !other.is_negated()
+        });
+        let mut alike = plain.clone();
+        alike.invariants.retain(|((_, other), _)| {
+            restate::claim_about(terms, *other, memory).is_none_or(|other| Some(other) == claim)
+        });
+        // Only the tier of elements has so few claims that all of them can be afforded.
+        let attempts = [Some(alike), (self.tier == Tier::Elements).then_some(plain)];
+        attempts.into_iter().flatten().find_map(|fewer| {
+            let answer = self.prover.solve(&mut Solver::default(), &fewer.with(!goal), NARROW_WORK);
+            let Answer::Impossible(core) = answer else { return None };
+            let argument = fewer.argument(core);
+            self.prover.remember(path, goal, argument.clone());
+            Some(argument.invariants)
+        })
     }
 }

@@ -1,9 +1,11 @@
 //! Gathers what candidates are made from: the values that matter, and the comparisons about them.
 
 use super::Tier;
+use super::columns::{self, Column, Uses};
+use super::elements::Elements;
 use super::marks::Marks;
 use super::motion::{Motion, owner};
-use super::{bounds, carried, cases, fixed, relations, widths};
+use super::{bounds, carried, cases, fixed, relations, sums, widths};
 use crate::prover::Prover;
 use crate::traverse;
 use ctcheck::linear::{Linear, Var};
@@ -29,6 +31,7 @@ pub struct Survey {
     /// For the contents at a loop's head, those after an iteration.
     pub rewritten: BTreeMap<Memory, Memory>,
     pub motions: FxHashMap<usize, Rc<Motion>>,
+    columns: Vec<(Column, Uses)>,
 }
 
 /// The formulas that one loop's candidates are drawn from.
@@ -38,7 +41,7 @@ pub struct Clues {
 }
 
 impl Survey {
-    pub fn new(prover: &Prover, open: &[usize]) -> Self {
+    pub fn new(prover: &Prover, tier: Tier, open: &[usize]) -> Self {
         let (condition, terms) = (&prover.condition, &prover.condition.run.terms);
         let open: BTreeMap<usize, Prop> =
             open.iter().map(|number| (*number, condition.run.obligations[*number].goal)).collect();
@@ -64,7 +67,7 @@ impl Survey {
             .collect();
         let (matters, memories) = dependencies(prover, open.values().copied());
         let objects_read = memories.into_iter().map(|memory| owner(terms, memory)).collect();
-        Self {
+        let mut survey = Self {
             matters,
             objects_read,
             goals_about,
@@ -72,10 +75,16 @@ impl Survey {
             before,
             rewritten,
             motions: FxHashMap::default(),
+            columns: Vec::new(),
+        };
+        if tier >= Tier::Elements {
+            survey.columns = columns::in_demand(prover, &survey);
         }
+        survey
     }
 
     pub fn candidates(&mut self, prover: &mut Prover, id: usize, tier: Tier) -> Vec<Prop> {
+        let wide = if tier == Tier::Elements { Tier::Bounds } else { tier };
         let (motion, clues) = (self.motion(prover, id), self.clues(prover, id));
         let marks = Marks::new(prover, self, id, &clues);
         let mut conditional = bounds::from_clues(prover, self, &motion, &clues);
@@ -83,24 +92,45 @@ impl Survey {
         conditional.extend(relations::orders(prover, &motion));
         let mut plain: Vec<Linear> = bounds::from_values(prover, &motion);
         plain.extend(conditional.iter().cloned());
-        plain.extend(relations::linear(prover, &motion, tier));
+        plain.extend(relations::linear(prover, &motion, wide));
         let mut candidates: Vec<Prop> =
             plain.iter().map(|form| prover.terms().non_negative(form)).collect();
         candidates.extend(relations::congruences(prover, &motion));
-        candidates.extend(widths::digit_counts(prover, &motion, tier));
+        candidates.extend(widths::digit_counts(prover, &motion, wide));
         candidates.extend(cases::value_sets(prover, &motion));
         candidates.extend(marks.kept_cells(prover, id));
-        let split = if tier >= Tier::Cases { &plain[..] } else { &[] };
+        let split = if wide >= Tier::Cases { &plain[..] } else { &[] };
         candidates.extend(carried::candidates(prover, self, &motion, &clues, split));
+        if tier >= Tier::Elements {
+            candidates.extend(self.about_elements(prover, &motion, &marks));
+        }
         if tier >= Tier::Contents {
             candidates.extend(marks.quantified(prover, self, &motion, &clues));
         }
-        if tier >= Tier::Cases {
+        if wide >= Tier::Cases {
             candidates.extend(cases::by_state(prover, &motion));
             candidates.extend(fixed::values_at_head(prover, self, &motion));
             candidates.extend(cases::conditional(prover, &motion, &conditional, &plain));
         }
         candidates
+    }
+
+    fn about_elements(&self, prover: &mut Prover, motion: &Motion, marks: &Marks) -> Vec<Prop> {
+        let model = &prover.condition.loops[&motion.id];
+        let (terms, mut props) = (&mut prover.condition.run.terms, Vec::new());
+        let outer = model.parent.and_then(|id| self.motions.get(&id)).map(Rc::as_ref);
+        for (column, uses) in &self.columns {
+            let elements = Elements { motion, outer, marks, columns: &self.columns, column, uses };
+            props.extend(elements.candidates(terms, &model.written));
+        }
+        for written in &model.written {
+            props.extend(marks.restated(terms, written.head));
+        }
+        if self.open.range(model.obligations.end..).next().is_some() {
+            props.extend(sums::totals(terms, motion));
+        }
+        props.extend(sums::budgets(terms, motion, marks, &model.written));
+        props
     }
 
     pub fn open_goals(&self) -> impl Iterator<Item = Prop> {

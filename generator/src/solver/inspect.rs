@@ -75,13 +75,17 @@ impl Solver {
             relevant.atoms.iter().map(|x| (*x, self.simplex.atom_value(terms, *x).floor())),
         );
         let is_new = |lemma: &Lemma| !self.added.contains(lemma);
-        let mut lemmas: Vec<Lemma> =
-            model.index_reads(terms, &relevant.atoms).into_iter().filter(is_new).collect();
+        let mut lemmas = model.index_reads(terms, &relevant.atoms);
+        lemmas.retain(is_new);
         if lemmas.is_empty() {
             lemmas = self.instances.needed(terms, &relevant.atoms, &mut model, &self.added);
         }
         if lemmas.is_empty() {
-            lemmas = products::broken_lemmas(terms, relevant, &mut model, &self.added);
+            lemmas = self.instances.spans(terms, &relevant.atoms, &mut model, &self.added);
+        }
+        if lemmas.is_empty() {
+            lemmas =
+                products::broken_lemmas(terms, relevant, &mut model, &self.added, &mut self.work);
             self.work += 50 * lemmas.len();
         }
         if !lemmas.is_empty() {
@@ -169,7 +173,7 @@ impl Solver {
     /// An unsigned read of unknown cells is tied to the signed one only where both are in use.
     fn has_definition(&self, terms: &Terms, x: Var) -> bool {
         match terms.atom(x) {
-            Atom::Symbol(..) | Atom::Product(_) => false,
+            Atom::Symbol(..) | Atom::Product(_) | Atom::Sum(_) => false,
             Atom::Read(memory, ..) if matches!(terms.contents(*memory), Contents::Unknown) => {
                 self.added.contains(&Lemma::Define(x))
             }
@@ -181,13 +185,15 @@ impl Solver {
         let (mut missing, mut next) = (Vec::new(), 0);
         while let Some(&x) = relevant.atoms.get(next) {
             next += 1;
-            if matches!(terms.atom(x), Atom::Read(..) | Atom::Product(_)) {
-                let operands = terms.operands(x).0;
-                operands
-                    .iter()
-                    .flat_map(|a| terms.form(*a).terms())
-                    .for_each(|(y, _)| relevant.add(*y));
-            }
+            let operands = match terms.atom(x) {
+                Atom::Read(..) | Atom::Product(_) => terms.operands(x).0,
+                Atom::Sum(sum) => vec![sum.end],
+                _ => Vec::new(),
+            };
+            operands
+                .iter()
+                .flat_map(|a| terms.form(*a).terms())
+                .for_each(|(y, _)| relevant.add(*y));
             if !self.has_definition(terms, x) {
                 continue;
             }

@@ -5,7 +5,7 @@ use crate::traverse;
 use certs_format::Int;
 use certs_format::program::{Cell, Machine};
 use ctcheck::linear::{Linear, Var};
-use ctcheck::terms::{Atom, Contents, First, Memory, Prop, Terms, View};
+use ctcheck::terms::{Atom, Contents, First, Memory, Prop, Sum, Term, Terms, View};
 use dashu_int::ops::Abs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const GENERATIONS: usize = 3;
 const HISTORY_LENGTH: usize = 48;
 
-/// A read in the test of a search, at `stride * k + rest` for its variable `k`.
+/// A read in a search or a sum, at `stride * k + rest` for its variable `k`.
 #[derive(Clone)]
 pub struct Trigger {
     pub memory: Memory,
@@ -23,9 +23,22 @@ pub struct Trigger {
 }
 
 pub fn triggers(terms: &mut Terms, first: &First) -> Vec<Trigger> {
-    let variable = terms.bound_variable(first.level.into()).1;
+    triggers_in(terms, first.level, Some(first.test), None)
+}
+
+pub fn triggers_of_sum(terms: &mut Terms, sum: &Sum) -> Vec<Trigger> {
+    triggers_in(terms, sum.level, None, Some(sum.summand))
+}
+
+fn triggers_in(
+    terms: &mut Terms,
+    level: u8,
+    test: Option<Prop>,
+    term: Option<Term>,
+) -> Vec<Trigger> {
+    let variable = terms.bound_variable(level.into()).1;
     let Some(k) = terms.as_variable(variable) else { return Vec::new() };
-    let open = traverse::atoms(terms, [first.test], [], |x| terms.atom_support(x).bound != 0);
+    let open = traverse::atoms(terms, test, term, |x| terms.atom_support(x).bound != 0);
     let trigger = |read: Var| {
         let Atom::Read(memory, view, at) = *terms.atom(read) else { return None };
         let at = traverse::unwrapped(terms, terms.form(at), |x| terms.atom_support(x).bound != 0);
@@ -74,10 +87,11 @@ type Patterns = Vec<(Trigger, Vec<(Memory, Linear)>)>;
 pub struct Instances {
     patterns: FxHashMap<Var, Patterns>,
     generations: FxHashMap<Var, usize>,
+    formulas: FxHashMap<Lemma, Prop>,
 }
 
 impl Instances {
-    fn generation(&self, x: Var) -> usize {
+    pub fn generation(&self, x: Var) -> usize {
         self.generations.get(&x).copied().unwrap_or(0)
     }
 
@@ -88,7 +102,7 @@ impl Instances {
         }
     }
 
-    fn record(&mut self, terms: &Terms, formula: Prop, generation: usize) {
+    pub fn record(&mut self, terms: &Terms, formula: Prop, generation: usize) {
         for x in traverse::atoms(terms, [formula], [], |x| !self.generations.contains_key(&x)) {
             self.generations.insert(x, generation);
         }
@@ -111,24 +125,7 @@ impl Instances {
                 views.insert((memory, view));
             }
         }
-        let mut lemmas = Vec::new();
-        for &search in atoms {
-            let Atom::First(first) = *terms.atom(search) else { continue };
-            let (Some(lo), Some(result)) = (model.term(terms, first.lo), model.atom(terms, search))
-            else {
-                continue;
-            };
-            for (index, generation) in self.indices(terms, search, &first, &reads) {
-                let lemma = Lemma::Instantiate(search, terms.term(index.clone()));
-                let is_before =
-                    model.form(terms, &index).is_none_or(|index| lo <= index && index < result);
-                if is_before && !added.contains(&lemma) && !lemmas.contains(&lemma) {
-                    let formula = lemma.formula(terms);
-                    self.record(terms, formula, generation + 1);
-                    lemmas.push(lemma);
-                }
-            }
-        }
+        let mut lemmas = self.broken_instances(terms, (atoms, &reads), model, added);
         for &x in atoms {
             if let Atom::Read(memory, View { cell: Cell::Machine(machine), .. }, _) = *terms.atom(x)
                 && !machine.signed
@@ -143,6 +140,44 @@ impl Instances {
             }
         }
         lemmas
+    }
+
+    /// The instances that the model breaks, or if there are none, those that it says nothing of.
+    fn broken_instances(
+        &mut self,
+        terms: &mut Terms,
+        (atoms, reads): (&[Var], &FxHashMap<Memory, Vec<Var>>),
+        model: &mut Model,
+        added: &FxHashSet<Lemma>,
+    ) -> Vec<Lemma> {
+        let (mut broken, mut open, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for &search in atoms {
+            let Atom::First(first) = *terms.atom(search) else { continue };
+            let (Some(lo), Some(result)) = (model.term(terms, first.lo), model.atom(terms, search))
+            else {
+                continue;
+            };
+            for (index, generation) in self.indices(terms, search, &first, reads) {
+                let is_before =
+                    model.form(terms, &index).is_none_or(|index| lo <= index && index < result);
+                let lemma = Lemma::Instantiate(search, terms.term(index));
+                if !is_before || added.contains(&lemma) || !seen.insert(lemma.clone()) {
+                    continue;
+                }
+                let formula =
+                    *self.formulas.entry(lemma.clone()).or_insert_with(|| lemma.formula(terms));
+                match model.holds(terms, formula) {
+                    Some(true) => {}
+                    Some(false) => broken.push((lemma, formula, generation)),
+                    None => open.push((lemma, formula, generation)),
+                }
+            }
+        }
+        let chosen = if broken.is_empty() { open } else { broken };
+        for (_, formula, generation) in &chosen {
+            self.record(terms, *formula, generation + 1);
+        }
+        chosen.into_iter().map(|(lemma, ..)| lemma).collect()
     }
 
     fn indices(
@@ -196,7 +231,7 @@ fn is_unknown_function(terms: &Terms, trigger: &Trigger) -> bool {
 }
 
 impl Trigger {
-    fn index_at(&self, terms: &mut Terms, at: &Linear) -> Linear {
+    pub fn index_at(&self, terms: &mut Terms, at: &Linear) -> Linear {
         let distance = terms.term(at.minus(&self.rest).times(&self.stride.signum()));
         let stride = terms.number((&self.stride).abs());
         let index = terms.quotient(distance, stride);

@@ -11,10 +11,11 @@ mod model;
 mod products;
 mod rational;
 mod simplex;
+mod spans;
 #[cfg(test)]
 mod tests;
 
-pub use instances::{history, triggers};
+pub use instances::{Trigger, history, triggers, triggers_of_sum};
 pub use model::Model;
 
 use clauses::{Clauses, Lit, Origin};
@@ -34,6 +35,7 @@ pub enum Lemma {
     Define(Var),
     Instantiate(Var, Term),
     Congruence(Var, Var),
+    Span(Var, Var),
     Product(Term, Term),
     Combine(Vec<Linear>),
 }
@@ -46,6 +48,7 @@ impl Lemma {
                 terms.instance(*search, *index).unwrap_or(Prop::TRUE)
             }
             Self::Congruence(x, y) => terms.congruence(*x, *y).unwrap_or(Prop::TRUE),
+            Self::Span(x, y) => terms.span(*x, *y).unwrap_or(Prop::TRUE),
             Self::Product(p, q) => terms.product_sign(*p, *q),
             Self::Combine(forms) => {
                 let cases: Vec<Prop> = forms.iter().map(|form| !terms.comparison(form)).collect();

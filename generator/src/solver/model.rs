@@ -75,7 +75,7 @@ impl Model {
         let mut pair = |a: &Term, b: &Term| self.term(terms, *a).zip(self.term(terms, *b));
         Some(match terms.atom(x) {
             Atom::Symbol(..) if !is_partial => nearest_zero(terms.atom_range(x)),
-            Atom::Symbol(..) | Atom::Bound(_) | Atom::First(_) => return None,
+            Atom::Symbol(..) | Atom::Bound(_) | Atom::First(_) | Atom::Sum(_) => return None,
             Atom::Quotient(a, b) => {
                 pair(a, b).filter(|(_, b)| !b.is_zero()).map(|(a, b)| a.div_euclid(b))?
             }

@@ -46,6 +46,7 @@ pub fn broken_lemmas(
     relevant: &Relevant,
     model: &mut Model,
     added: &FxHashSet<Lemma>,
+    work: &mut usize,
 ) -> Vec<Lemma> {
     let splits = splits(terms, relevant, model);
     if !splits.iter().any(|(_, _, wrong)| *wrong) {
@@ -56,23 +57,27 @@ pub fn broken_lemmas(
     let products: Products = products.collect();
     let facts: Vec<Linear> =
         relevant.comparisons.iter().filter_map(|prop| terms.as_comparison(*prop)).collect();
-    let mut pairs = Vec::new();
+    let (mut pairs, mut seen) = (Vec::new(), FxHashSet::default());
     for (x, y, _) in &splits {
         let others = splits.iter().filter(|(z, shared, _)| shared == y && z != x);
         let orders = others.flat_map(|(z, ..)| [x.minus(z), x.minus(z).shifted(-1)]);
         let left: Vec<Linear> = bounds(terms, x, &facts).into_iter().chain(orders).collect();
-        let right = bounds(terms, y, &facts);
-        pairs.extend(left.iter().flat_map(|p| right.iter().map(|q| (p.clone(), q.clone()))));
+        let [left, right] = [left, bounds(terms, y, &facts)].map(|mut forms| {
+            forms.retain(|form| {
+                is_short(&form.constant)
+                    && model.form(terms, form).is_some_and(|it| it >= Int::ZERO)
+            });
+            forms
+        });
+        let both = left.iter().flat_map(|p| right.iter().map(|q| (p.clone(), q.clone())));
+        pairs.extend(both.filter(|(p, q)| seen.insert((p.min(q).clone(), p.max(q).clone()))));
     }
+    *work += pairs.len();
     let mut broken = Vec::new();
     for (p, q) in pairs {
-        let holds = [&p, &q]
-            .iter()
-            .all(|form| model.form(terms, form).is_some_and(|value| value >= Int::ZERO));
-        if let Some((value, new)) = holds.then(|| multiplied(terms, &products, &p, &q)).flatten()
+        if let Some((value, new)) = multiplied(terms, &products, &p, &q)
             && value < Int::ZERO
             && new <= 1
-            && [&p, &q].iter().all(|form| is_short(&form.constant))
         {
             broken.push((new, p.terms().len() + q.terms().len(), p, q));
         }

@@ -70,7 +70,7 @@ fn prove_all(
     let attempts = workers.map("proving", &project.functions, |function| run.attempt(function));
 
     if archive.kept > 0 {
-        let others = explain::bug::plural(archive.kept, "other source");
+        let others = explain::plural(archive.kept, "other source");
         notes.push(format!(
             "the archive keeps earlier results for {others}; remove it to start afresh"
         ));

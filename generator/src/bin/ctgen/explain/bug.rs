@@ -1,7 +1,7 @@
 //! A memory error with its index and size counted in elements.
 
-use super::Quote;
 use super::input::element_size;
+use super::{Quote, plural};
 use c_frontend::Interface;
 use certs_format::input::Origin;
 use ctcheck::Checked;
@@ -18,12 +18,6 @@ pub struct Bug<'a> {
     /// How many units the access covers.
     pub count: i128,
     pub length: i128,
-}
-
-/// `1 byte`, `2 bytes`.
-pub fn plural(count: impl fmt::Display, unit: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {unit}{}", if count == "1" { "" } else { "s" })
 }
 
 /// Names a variable, a literal or an allocation by the text that makes it.
@@ -122,7 +116,9 @@ impl fmt::Display for Bug<'_> {
                 write!(f, "use of {object} after its lifetime has ended, by a {verb}")
             }
             Fault::ReadOnly => write!(f, "{access}, which may only be read"),
-            Fault::InvalidFree => write!(f, "{access}, which is not the start of an allocation"),
+            Fault::InvalidFree => {
+                write!(f, "{access}, which is not the start of an allocation that may be freed")
+            }
             _ if self.leaves_the_array() => {
                 write!(f, "out-of-bounds {access}, which has {}", plural(length, unit))
             }

@@ -8,15 +8,13 @@ use ctgen::{Doubt, Reason};
 pub fn finding(doubt: Doubt, subject: &Subject, suggestion: Option<String>) -> Finding {
     let name = |core: &str| super::source_name(core, subject.interface.as_ref());
     let (code, message, help): (_, String, _) = match &doubt.reason {
-        Reason::NotProved if subject.interface.is_none() => (
-            "not-proved",
-            "this could not be proved safe, and no failing run was found".into(),
-            "if these values cannot occur, say why in `requires`, or in an `inv` on the loop",
-        ),
         Reason::NotProved => (
             "not-proved",
             "this could not be proved safe, and no failing run was found".into(),
-            "if these values cannot occur, rule them out with a `requires` clause, or test the bound next to the access",
+            match subject.interface {
+                None => "if these values cannot occur, say why in `requires`, or in an `inv` on the loop",
+                Some(_) => "if these values cannot occur, rule them out with a `requires` clause, or test the bound next to the access",
+            },
         ),
         Reason::InvariantFails => (
             "invariant-fails",

@@ -1,6 +1,6 @@
 //! A failing input as arguments, array contents and results of calls.
 
-use super::bug::plural;
+use super::plural;
 use crate::finding::Binding;
 use c_frontend::{Ghost, GhostKind, Interface, ParameterKind};
 use certs_format::Int;

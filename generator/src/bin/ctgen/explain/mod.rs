@@ -10,9 +10,16 @@ use c_frontend::{GhostKind, Interface};
 use certs_format::program::Place;
 use ctcheck::Checked;
 use ctcheck::Verdict as Established;
+use std::fmt;
 
 /// Gives the source text at a place, if it is at hand.
 pub type Quote<'a> = &'a dyn Fn(Place) -> Option<String>;
+
+/// `1 byte`, `2 bytes`.
+pub fn plural(count: impl fmt::Display, unit: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {unit}{}", if count == "1" { "" } else { "s" })
+}
 
 /// What the user calls a core parameter.
 pub fn source_name(core: &str, interface: Option<&Interface>) -> String {

@@ -2,7 +2,7 @@
 
 use super::overview::{badge, prose};
 use super::{Section, listing, picture};
-use crate::explain::{self, bug::Bug, bug::plural};
+use crate::explain::{self, bug::Bug, plural};
 use crate::finding::{Binding, Finding};
 use certs_format::archive::hex;
 use certs_format::program::Place;
@@ -15,7 +15,7 @@ use maud::{Markup, html};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What each lemma does, by the first word of its line in the trace.
-const LEMMAS: [(&str, &str); 16] = [
+const LEMMAS: [(&str, &str); 17] = [
     ("invariant", "uses a loop invariant"),
     ("range", "a value lies within the limits of its type"),
     ("combine", "adds up facts to get a new one"),
@@ -30,6 +30,7 @@ const LEMMAS: [(&str, &str); 16] = [
     ("product", "multiplies two facts"),
     ("instantiate", "uses a fact about all elements at one index"),
     ("congruence", "equal indices hold equal values"),
+    ("span", "relates two values of a running sum"),
     ("define", "spells out a division, wrap-around or bit operation"),
     ("instance", "what is left goes to the SAT solver"),
 ];

@@ -1,8 +1,7 @@
 //! The top of the report: the verdicts, the assumptions, and how to read the rest.
 
 use super::Section;
-
-use crate::explain::bug::plural;
+use crate::explain::plural;
 use certs_format::archive::{SUMS, digest};
 use ctcheck::cli::archive::{Finding, read};
 use ctcheck::cli::source::main_file;

@@ -1,6 +1,6 @@
 //! Draws an array, and the access that leaves it.
 
-use crate::explain::bug::{Bug, plural};
+use crate::explain::{bug::Bug, plural};
 use maud::{Markup, html};
 use std::collections::BTreeSet;
 
