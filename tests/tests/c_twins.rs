@@ -66,6 +66,11 @@ fn library() {
 }
 
 #[test]
+fn precision() {
+    check("precision");
+}
+
+#[test]
 fn extensions() {
     check("extensions");
 }

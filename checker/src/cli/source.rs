@@ -164,7 +164,7 @@ impl Sources {
         }
         let units: Vec<_> =
             build.units.iter().filter_map(|unit| self.units.get(&unit.path)).collect();
-        match c_frontend::lower(&units, 0, &statement.entry) {
+        match c_frontend::lower_as(&build.target, &units, 0, &statement.entry) {
             Ok(lowered) => Ok(lowered.statement),
             Err(Invalid(error) | Unsupported(error)) => {
                 Err(format!("{} no longer lowers to the certified program: {error}", first.path))

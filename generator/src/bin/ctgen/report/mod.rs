@@ -136,7 +136,9 @@ impl Shelf<'_> {
         }
         let units: Vec<_> =
             paths.iter().map(|path| self.units[*path].as_ref()).collect::<Option<_>>()?;
-        let lowered = c_frontend::lower(&units, 0, &statement.entry).ok()?;
+        let lowered =
+            c_frontend::lower_as(&statement.c.as_ref()?.target, &units, 0, &statement.entry)
+                .ok()?;
         (lowered.statement.program == statement.program).then_some(lowered.interface)
     }
 }
