@@ -111,6 +111,8 @@ impl Terms {
     }
 
     pub fn at_most(&mut self, a: Term, b: Term) -> Prop {
+        // Long forms take time even where they cancel.
+        self.spend(self.form(a).terms().len().min(self.form(b).terms().len()) / 16);
         self.non_negative(&self.form(b).minus(self.form(a)))
     }
 

@@ -24,6 +24,7 @@ impl Terms {
         let next = Substitution::of_level(self, from.level, from.end).term(self, from.summand)?;
         let (x, y) = (self.variable(x), self.variable(y));
         let others = self.form(y).minus(self.form(x)).minus(self.form(next));
+        self.spend_on(&others);
         let count = self.form(to.end).minus(self.form(from.end)).shifted(-1);
         let Interval { lo, hi } = self.range(from.summand).clone();
         let above = lo.map(|lo| others.minus(&count.times(&lo)));

@@ -1,7 +1,7 @@
 //! The step `span`, and invariants that hold a running sum.
 
 use crate::model::Model;
-use crate::support::{NOT_IMPLIED, accepts, rejects};
+use crate::support::{NOT_IMPLIED, accepts, derive, rejects};
 use certs_format::trace::Trace;
 use ctcheck::proof::{Broken, Names};
 use ctcheck::terms::{Contents, Interval, Terms};
@@ -33,8 +33,20 @@ fn a_total_is_the_sum_of_what_has_been_added() {
 
 #[test]
 fn what_span_adds_is_true_of_the_sums() {
-    let summands =
-        ["read(a#m0, i8, #k0)", "if(read(a#m0, u8, 2*#k0) == 0, 3, 1)", "#k0", "u8(#k0)"];
+    let summands = [
+        "read(a#m0, i8, #k0)",
+        "if(read(a#m0, u8, 2*#k0) == 0, 3, 1)",
+        "#k0",
+        "u8(#k0)",
+        "#k0 < 0",
+        "i*#k0 + i",
+        "#k0 + sum(#k0, i, #k0)",
+        "sum(#k1, #k0, #k0*#k1)",
+        "sum(#k1, #k0, #k0 + sum(#k0, #k1, #k0 + #k1))",
+        "first(#k1, 0, 3, #k0 <= #k1)",
+        "first(#k1, #k0, 2, read(a#m0, u8, #k1) == 0)",
+        "u8(#k0) - first(#k0, 0, 3, i < #k0)",
+    ];
     for summand in summands {
         let mut terms = Terms::default();
         terms.memory(&"a".into(), Contents::Unknown);
@@ -81,4 +93,34 @@ fn the_variable_of_a_sum_is_known_only_in_its_summand() {
 fn an_invariant_has_no_sum_of_what_an_iteration_makes() {
     let trace = "loop 0 keeps sum(#k0, 1, #any0) == 0";
     rejects("while n < 0 do any(u8)", trace, Broken::InvariantTooNew(0));
+}
+
+#[test]
+fn an_invariant_has_no_sum_up_to_what_an_iteration_makes() {
+    let trace = "loop 0 keeps sum(#k0, #any0, 1) == 0";
+    rejects("while n < 0 do any(u8)", trace, Broken::InvariantTooNew(0));
+}
+
+#[test]
+fn a_sum_of_cells_that_the_loop_changes_is_another_sum_at_the_back() {
+    let goals = |memory: &str| {
+        let trace = format!(
+            "loop 0 changes cells of 1 / loop 0 keeps 0 <= sum(#k0, n, read({memory}, u8, #k0))"
+        );
+        let proof = derive("while n < 0 do store(u8, a + m, b)", &trace);
+        let goals = proof.obligations[1..].iter().map(|(_, it)| proof.run.terms.describe(it.goal));
+        goals.collect::<Vec<_>>()
+    };
+    let over = |memory: &str| format!("0 <= sum(#k0, n, read({memory}, u8, #k0))");
+    assert_eq!(goals("a#m2"), [over("a#m1"), over("a#m4")]);
+    assert_eq!(goals("a#m1"), [over("a#m1"), over("a#m1")]);
+}
+
+#[test]
+fn a_sum_is_neither_a_read_nor_a_search() {
+    let closed = |step: &str| {
+        format!("obligation 0 / {step} sum(#k0, n, b), sum(#k0, m, b) / propositional")
+    };
+    rejects("assert(0 <= n)", &closed("congruence"), Broken::NotCongruent);
+    rejects("assert(0 <= n)", &closed("instantiate"), Broken::NotASearch);
 }

@@ -1,6 +1,7 @@
 //! Running sums, and what `span` says of two values of one.
 
-use crate::support::{Store, stays};
+use crate::support::{Store, cell, stays};
+use certs_format::limits::TERM_WORK;
 use ctcheck::terms::{Interval, Printer, Substitution};
 use std::collections::HashMap;
 
@@ -74,4 +75,32 @@ fn an_end_that_the_range_lacks_gives_no_bound() {
 #[test]
 fn nothing_follows_from_a_later_value_to_an_earlier_one() {
     assert_eq!(span("b", "3", "0"), "true");
+}
+
+#[test]
+fn the_next_summand_is_folded_only_where_it_has_the_variable() {
+    let mut store = Store::new();
+    store.table(cell("u8"), &["5", "7"]);
+    let [x, y] = ["1", "2"].map(|end| {
+        store.atom(&format!("sum(#k0, {end}, read(a#m1, u8, #k0) + read(a#m1, u8, 0))"))
+    });
+    let span = store.terms.span(x, y).unwrap();
+    let atoms = &HashMap::from([(x, "x".to_owned()), (y, "y".to_owned())]);
+    let printer = Printer { terms: &store.terms, atoms, props: &HashMap::new(), depth: usize::MAX };
+    assert_eq!(printer.prop(span), "y == read(a#m1, u8, 0) + x + 7");
+}
+
+#[test]
+fn span_pays_for_a_long_end_or_summand_that_it_adds_nothing_of() {
+    let long =
+        (2..1000).map(|divisor| format!("div(n, {divisor})")).collect::<Vec<_>>().join(" + ");
+    for (end, summand) in [(long.as_str(), "m"), ("m", long.as_str())] {
+        let mut store = Store::new();
+        let x = store.atom(&format!("sum(#k0, {end}, {summand})"));
+        store.terms.spend(TERM_WORK - 100_000);
+        for _ in 0..2_000 {
+            store.terms.span(x, x);
+        }
+        assert!(store.terms.exhausted(), "{} characters of the end", end.len());
+    }
 }
