@@ -190,6 +190,8 @@ impl Audit<'_> {
         let checked = (self.check)(&read_listed(path, listed)?).map_err(|why| why.to_string())?;
         if let Some(sources) = &mut self.sources {
             sources.compare(&checked.certificate.statement)?;
+            #[cfg(feature = "c")]
+            sources.confirm_refutation(&checked.certificate)?;
         }
         Ok(checked)
     }

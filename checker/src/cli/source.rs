@@ -3,6 +3,8 @@
 use super::Stop;
 use certs_format::archive;
 use certs_format::statement::{SourceFile, Statement, UnitOptions};
+#[cfg(feature = "c")]
+use certs_format::{container::Certificate, container::Claim, statement::C_TARGET};
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
@@ -119,7 +121,7 @@ impl Sources {
         let rebuilt = match &statement.c {
             None => self.rebuild_core(statement)?,
             #[cfg(feature = "c")]
-            Some(build) => self.rebuild_c(statement, build)?,
+            Some(build) => self.rebuild_c(statement, build, &build.target)?,
             #[cfg(not(feature = "c"))]
             Some(_) => return Err(WITHOUT_C.into()),
         };
@@ -132,6 +134,21 @@ impl Sources {
             Some(file) => changed(&file.path),
             None => format!("{} does not lower to the certified program", main_file(statement)),
         })
+    }
+
+    /// An older translation takes some safe C for faulty, so the run must fail in the newest too.
+    #[cfg(feature = "c")]
+    pub fn confirm_refutation(&mut self, certificate: &Certificate) -> Result<(), String> {
+        let Certificate { statement, claim: claim @ Claim::Refutation(_) } = certificate else {
+            return Ok(());
+        };
+        let Some(build) = statement.c.as_ref().filter(|build| build.target != C_TARGET) else {
+            return Ok(());
+        };
+        let statement = self.rebuild_c(statement, build, C_TARGET)?;
+        crate::observe(Certificate { statement, claim: claim.clone() }, &mut |_, _, _| {})
+            .map(drop)
+            .map_err(|why| format!("prove it again: under {C_TARGET}, {why}"))
     }
 
     fn rebuild_core(&mut self, statement: &Statement) -> Result<Statement, String> {
@@ -156,6 +173,7 @@ impl Sources {
         &mut self,
         statement: &Statement,
         build: &certs_format::statement::CBuild,
+        target: &str,
     ) -> Result<Statement, String> {
         use c_frontend::Failure::{Invalid, Unsupported};
         let first = build.units.first().ok_or("the certificate names no translation unit")?;
@@ -164,7 +182,7 @@ impl Sources {
         }
         let units: Vec<_> =
             build.units.iter().filter_map(|unit| self.units.get(&unit.path)).collect();
-        match c_frontend::lower_as(&build.target, &units, 0, &statement.entry) {
+        match c_frontend::lower_as(target, &units, 0, &statement.entry) {
             Ok(lowered) => Ok(lowered.statement),
             Err(Invalid(error) | Unsupported(error)) => {
                 Err(format!("{} no longer lowers to the certified program: {error}", first.path))

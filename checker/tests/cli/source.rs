@@ -109,6 +109,41 @@ mod c {
         project.rejects("c.cert --source . -D N=1", "cannot preprocess p.c");
     }
 
+    /// Holds `c.cert`, which refutes `f` by the empty input, in translation 1.
+    fn refuted_in_the_first_translation(source: &str) -> Project {
+        let (project, mut refutation) = (Project::new(), certificate("bad"));
+        project.write("p.c", source);
+        let options = UnitOptions { path: "p.c".into(), ..UnitOptions::default() };
+        let unit = c_frontend::load(&project.0.canonicalize().unwrap(), &options).unwrap();
+        let lowered = c_frontend::lower_as("x86_64-linux, translation 1", &[&unit], 0, "f");
+        refutation.statement = lowered.unwrap().statement;
+        project.write("c.cert", refutation.encode());
+        project
+    }
+
+    #[test]
+    fn an_old_refutation_must_stand_in_the_newest_translation() {
+        let compare = |second: char| {
+            refuted_in_the_first_translation(&format!(
+                "#include <string.h>
+                int f(void) {{ char tag[2] = {{ 'a', '{second}' }}; return strncmp(tag, \"abc\", 3); }}"
+            ))
+        };
+        compare('b').exits("c.cert --source .", 1);
+        compare('x').exits("c.cert", 1);
+        compare('x').rejects("c.cert --source .", "prove it again");
+    }
+
+    #[test]
+    fn an_unknown_translation_matches_no_source() {
+        let project = proved();
+        let bytes = std::fs::read(project.0.join("c.cert")).unwrap();
+        let mut forged = certs_format::container::Certificate::decode(&bytes).unwrap();
+        forged.statement.c.as_mut().unwrap().target = "x86_64-linux, translation 0".into();
+        project.write("c.cert", forged.encode());
+        project.rejects("c.cert --source . -D N=1", "does not know the target");
+    }
+
     #[test]
     fn the_options_of_a_certificate_are_compared_and_never_used() {
         let project = proved();
