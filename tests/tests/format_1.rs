@@ -6,9 +6,10 @@ use end_to_end::{Project, repository, tree};
 const FOLDER: &str = "tests/format-1";
 
 /// The counts in the last line that `ctcheck` prints, for each folder of certificates.
-const FOLDERS: [(&str, i32, &str); 3] = [
+const FOLDERS: [(&str, i32, &str); 4] = [
     ("proofs", 0, "67 safe, 0 unsafe, 0 unproved, 0 rejected"),
     ("refutations", 1, "0 safe, 10 unsafe, 0 unproved, 0 rejected"),
+    ("translation-2", 1, "3 safe, 1 unsafe, 0 unproved, 0 rejected"),
     ("written", 0, "2 safe, 0 unsafe, 0 unproved, 0 rejected"),
 ];
 
@@ -40,9 +41,11 @@ fn every_kind_of_line_is_among_them() {
         })
         .collect();
     let inputs = ["input param", "input null", "input object", "input site", "input any"];
-    let changes = [" by ", "cells of", " from ", "life of", " keeps "];
-    let atoms =
-        ["div(", "mod(", "bitand(", "bitor(", "bitxor(", "pow2(", "if(", "read(", "first(", "u64("];
+    let changes = [" by ", "cells of", " from ", "life of", "object 8 in", " in cell ", " keeps "];
+    let atoms = [
+        "div(", "mod(", "bitand(", "bitor(", "bitxor(", "pow2(", "if(", "read(", "first(", "sum(",
+        "u64(",
+    ];
     let steps = [
         "slice",
         "invariant",
@@ -50,6 +53,7 @@ fn every_kind_of_line_is_among_them() {
         "range",
         "instantiate",
         "congruence",
+        "span",
         "product",
         "combine",
     ];
