@@ -112,8 +112,9 @@ fn a_side_condition_that_does_not_hold() {
     let unlisted = |lines: &[&str]| {
         (starts(lines[0], &["loop"]) && lines[0].contains(" changes ")).then(|| (1, String::new()))
     };
+    // An inner loop's list fails first if it names an object that the dropped line kept.
     is_rejected("a change that is not listed", unlisted, |why| {
-        matches!(why, Broken::UndeclaredChange(_))
+        matches!(why, Broken::UndeclaredChange(_) | Broken::NoSuchChange(_))
     });
 }
 
