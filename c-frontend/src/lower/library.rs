@@ -14,7 +14,7 @@ use super::models::{
 use super::scopes::Binding;
 use super::types::{Kind, Type};
 use super::value::Value;
-use super::{Lowerer, Mode, Result};
+use super::{Lowerer, Mode, Result, Translation};
 use crate::Nondet;
 use crate::source::lexer::listed;
 use crate::source::outline::{Item, QUANTIFIER};
@@ -176,6 +176,11 @@ impl Lowerer<'_> {
             }
             _ if name.starts_with("__VERIFIER_nondet_") => Self::nondet,
             _ if has_model(call.name) => Self::modelled,
+            "getchar" | "putchar"
+                if self.translation >= Translation::Second && self.is_left_to_system(call) =>
+            {
+                Self::modelled
+            }
             // A project may have a `log` or a `round` of its own.
             _ if is_numeric(name)
                 && (call.returns().is_float() || !self.is_declared_in_project(call)) =>

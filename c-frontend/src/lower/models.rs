@@ -64,6 +64,8 @@ pub const SYSTEM_MODELS: &[Model] = &[
     ("read", "liwz", "read'"),
     ("write", "lirz", "write'"),
     ("perror", "vr", "perror'"),
+    ("getchar", "i", "getc'"),
+    ("putchar", "ii", "putc'"),
 ];
 
 /// Likewise, with a standard stream as a further, last argument.
@@ -164,8 +166,11 @@ impl Lowerer<'_> {
             let place = self.place();
             self.interface.allocations.push(place);
         }
-        let is_revised = definition == "strncmp" && self.translation >= Translation::Second;
-        let definition = if is_revised { "strncmp'" } else { definition };
+        let definition = match definition {
+            "strncmp" if self.translation >= Translation::Second => "strncmp'",
+            "isdigit" if self.translation >= Translation::Second => "isdigit'",
+            _ => definition,
+        };
         let value = Value::new(letter_type(result), self.emit(definition, &Vec::from_iter(&codes)));
         if result == 'v' { Ok(value) } else { self.convert(value, &returns) }
     }

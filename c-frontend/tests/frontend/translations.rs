@@ -31,6 +31,7 @@ fn the_first_adds_a_repair_only_where_its_fault_can_occur() {
         ("void f(int *a, int n) { for (int *p = a; p < a + n; p++) *p = 0; }", true),
         ("int f(int k) { bool b; b = k; return b; }", false),
         ("int f(int k) { bool b; if (k) { b = k; } return b; }", true),
+        ("int f(void) { return isdigit(putchar(getchar())); }", false),
         ("int f(int checked_truth) { return checked_truth; }", false),
     ] {
         let text = lowered_as(1, &format!("{PREAMBLE}{source}"), "f").statement.program;
