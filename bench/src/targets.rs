@@ -6,6 +6,8 @@ use anyhow::{Result, ensure};
 
 /// A time counts as unaffected up to this factor, which is above the noise between runs.
 const UNAFFECTED: f64 = 1.25;
+/// The runs of a small program are over so soon that one change in the machine's speed skews them all.
+const GROWTH_ROUNDS: usize = 5;
 
 struct Proof {
     name: String,
@@ -129,14 +131,17 @@ fn growth(bench: &Bench, what: &str, program: fn(usize) -> String) -> Result<Vec
         bench.write("growth.c", &program(count))?;
         Ok([bench.prove("growth.c", 1)?, bench.check()?])
     };
-    let (small, large) = (run(100)?, run(1000)?);
-    let compare = |(tool, (small, large)): (&str, (&Sample, &Sample))| {
-        let (time, memory) = (large.seconds / small.seconds, large.memory / small.memory);
-        let is_proved = small.code == Some(0) && large.code == Some(0);
+    let rounds: Vec<_> =
+        (0..GROWTH_ROUNDS).map(|_| Ok((run(100)?, run(1000)?))).collect::<Result<_>>()?;
+    let compare = |(index, tool): (usize, &str)| {
+        let pairs = || rounds.iter().map(|(small, large)| (&small[index], &large[index]));
+        let time = median(pairs().map(|(small, large)| large.seconds / small.seconds));
+        let memory = highest(pairs().map(|(small, large)| large.memory / small.memory));
+        let is_proved = pairs().all(|(small, large)| [small.code, large.code] == [Some(0); 2]);
         let figures = format!(
             "time {time:.1} ({}), memory {memory:.1} ({:.0} MiB)",
-            duration(large.seconds),
-            large.memory
+            duration(median(pairs().map(|(_, large)| large.seconds))),
+            highest(pairs().map(|(_, large)| large.memory))
         );
         let measured = if is_proved { figures } else { "not proved".into() };
         row(
@@ -146,7 +151,7 @@ fn growth(bench: &Bench, what: &str, program: fn(usize) -> String) -> Result<Vec
             is_proved && time.max(memory) <= 15.0,
         )
     };
-    Ok(["ctgen", "ctcheck"].into_iter().zip(small.iter().zip(&large)).map(compare).collect())
+    Ok(["ctgen", "ctcheck"].into_iter().enumerate().map(compare).collect())
 }
 
 fn array_size(bench: &Bench) -> Result<Vec<String>> {
