@@ -10,6 +10,7 @@ pub mod program;
 pub mod reduction;
 mod source;
 pub mod statement;
+pub mod syntax;
 pub mod trace;
 pub mod values;
 
