@@ -1,6 +1,7 @@
 //! The certificate file: a header, then a statement and a claim. See `docs/certificate.md`.
 
 use crate::limits::CERTIFICATE_BYTES;
+use crate::source::version::uses_format_2;
 use crate::statement::Statement;
 use bincode::Options;
 use serde::{Deserialize, Serialize};
@@ -8,8 +9,10 @@ use sha2::{Digest, Sha256};
 
 /// The first bytes of every certificate. The line ending exposes a transfer in text mode.
 pub const MAGIC: [u8; 8] = *b"CTCERT\r\n";
-/// The only format version that is written and read.
+/// The first format version, which every statement has that needs no later one.
 pub const VERSION: u32 = 1;
+/// The last format version that is written and read.
+pub const NEWEST_VERSION: u32 = 2;
 
 /// A claim about a program. Nothing in it is established until the checker has accepted it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,7 +39,9 @@ pub enum ContainerError {
     Magic,
     #[error("the file is damaged: it ends inside the header")]
     Truncated,
-    #[error("format version {0} is unknown: this release reads version {VERSION}")]
+    #[error(
+        "format version {0} is unknown: this release reads versions {VERSION} and {NEWEST_VERSION}"
+    )]
     Version(u32),
     #[error("the file is damaged: its SHA-256 does not match its contents")]
     Digest,
@@ -49,11 +54,25 @@ fn encoding() -> impl Options {
     bincode::options().with_fixint_encoding().with_little_endian().reject_trailing_bytes()
 }
 
+/// The 3 of `x86_64-linux, translation 3`.
+fn translation(target: &str) -> Option<u32> {
+    let (_, rest) = target.rsplit_once("translation ")?;
+    rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+}
+
 impl Certificate {
+    /// The version in its header. It follows from the statement, so that there is one encoding.
+    pub fn version(&self) -> u32 {
+        let Statement { program, entry, c, .. } = &self.statement;
+        let translation = c.as_ref().and_then(|c| translation(&c.target));
+        let is_new = translation.is_some_and(|number| number >= 3) || uses_format_2(program, entry);
+        if is_new { NEWEST_VERSION } else { VERSION }
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         // Strings and vectors always serialise, and an empty body would never decode.
         let body = encoding().serialize(self).unwrap_or_default();
-        [&MAGIC[..], &VERSION.to_le_bytes(), &Sha256::digest(&body), &body].concat()
+        [&MAGIC[..], &self.version().to_le_bytes(), &Sha256::digest(&body), &body].concat()
     }
 
     pub fn decode(bytes: &[u8]) -> Result<Self, ContainerError> {
@@ -63,7 +82,7 @@ impl Certificate {
         let rest = bytes.strip_prefix(&MAGIC).ok_or(ContainerError::Magic)?;
         let (version, rest) = rest.split_first_chunk().ok_or(ContainerError::Truncated)?;
         let version = u32::from_le_bytes(*version);
-        if version != VERSION {
+        if !(VERSION..=NEWEST_VERSION).contains(&version) {
             return Err(ContainerError::Version(version));
         }
         let (digest, body) = rest.split_first_chunk::<32>().ok_or(ContainerError::Truncated)?;
@@ -71,6 +90,14 @@ impl Certificate {
             return Err(ContainerError::Digest);
         }
         let limited = encoding().with_limit(CERTIFICATE_BYTES as u64);
-        limited.deserialize(body).map_err(|error| ContainerError::Malformed(error.to_string()))
+        let certificate: Self = limited
+            .deserialize(body)
+            .map_err(|error| ContainerError::Malformed(error.to_string()))?;
+        match certificate.version() {
+            needed if needed == version => Ok(certificate),
+            needed => Err(ContainerError::Malformed(format!(
+                "the statement is of format version {needed}, but the header says {version}"
+            ))),
+        }
     }
 }

@@ -14,7 +14,7 @@ pub mod syntax;
 pub mod trace;
 pub mod values;
 
-pub use source::{SyntaxError, decode_source, program_names};
+pub use source::{Call, SyntaxError, decode_source, procedure_calls, program_names};
 
 /// An unbounded integer.
 pub type Int = dashu_int::IBig;

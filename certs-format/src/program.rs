@@ -11,8 +11,9 @@ pub type Label = usize;
 #[derive(Clone, Debug)]
 pub struct Program {
     pub name: String,
-    /// Parameter `k` is variable `k`.
+    /// Parameter `k` is variable `k`. The global inputs follow the program's own parameters.
     pub params: Vec<ParamType>,
+    /// The last may only record the [width](Self::width) of a pointer, and is then never bound.
     pub variables: Vec<Variable>,
     /// Their offsets and lengths are pure and read no memory.
     pub chunks: Vec<Chunk>,
@@ -21,10 +22,11 @@ pub struct Program {
     /// The pure conjuncts of `requires` and what its chunks imply: `n >= 0` for `array` and `nat`,
     /// the value of `|->`, and that chunks of one object joined by `**` do not overlap.
     pub facts: Vec<Expr>,
+    /// It starts by binding each `global let` and `global var`.
     pub body: Expr,
     /// The place of each loop, by its number.
     pub loops: Vec<Place>,
-    /// The place of each `any`, `new` and `alloc`, by its site number.
+    /// The place of each `any`, `new`, `static` and `alloc`, by its site number.
     pub sites: Vec<Place>,
 }
 
@@ -69,7 +71,7 @@ pub enum Cell {
     /// A location in one cell, as `!p := q` writes it.
     Location,
     Machine(Machine),
-    /// A location in 8 cells.
+    /// A location in 8 cells, or in 4: see [`Program::width`].
     Pointer,
 }
 
@@ -97,7 +99,7 @@ pub enum Mode {
     Heap,
 }
 
-/// The 8 cells at `offset` of an `obj` parameter hold `target`.
+/// The `ptr` at `offset` of an `obj` parameter holds `target`.
 #[derive(Clone, Debug)]
 pub struct Link {
     pub object: VarId,
@@ -189,10 +191,12 @@ pub enum Op {
         cell: Cell,
         site: usize,
     },
+    /// With an operand it is [`alignment`](Op::is_alignment).
     Guess(Cell),
     Assume,
     Assert,
-    /// Its one operand is the size. A size below 0 gives an object without cells.
+    /// Its operands are the size and any [alignment](Op::alignment_operand). A size below 0 gives an
+    /// object without cells. For `static`, no block has the label, so nothing releases the object.
     New {
         label: Label,
         site: usize,
@@ -206,6 +210,41 @@ pub enum Op {
     Endanger,
     ClobberAll,
     EndangerAll,
+}
+
+impl Program {
+    /// How many cells a value of this kind covers in this program.
+    pub fn width(&self, cell: Cell) -> u8 {
+        match (cell, self.variables.last()) {
+            // No variable of a text is a location and has a machine type.
+            (Cell::Pointer, Some(Variable { ty: Type::Location, machine: Some(address), .. })) => {
+                address.bytes
+            }
+            _ => cell.width(),
+        }
+    }
+
+    /// Records the width of a pointer. No variable may be added afterwards.
+    pub(crate) fn set_pointer_width(&mut self, name: String, bytes: u8) {
+        let machine = Some(Machine { signed: false, bytes });
+        self.variables.push(Variable { name, ty: Type::Location, machine });
+    }
+}
+
+impl Op {
+    /// Whether, with these operands, it is `alignment(p)`. To take that for a guess is sound.
+    pub fn is_alignment(&self, operands: &[Expr]) -> bool {
+        matches!((self, operands), (Self::Guess(Cell::Int), [_]))
+    }
+
+    /// Of the operands of `new`, `static` or `alloc`, the literal alignment. Without one it is 1.
+    pub fn alignment_operand<'a, T>(&self, operands: &'a [T]) -> Option<&'a T> {
+        match self {
+            Self::New { .. } => operands.get(1),
+            Self::Alloc { .. } => operands.get(2),
+            _ => None,
+        }
+    }
 }
 
 impl Machine {
@@ -236,7 +275,8 @@ impl Machine {
 }
 
 impl Cell {
-    /// How many cells a value of this kind covers.
+    /// How many cells a value of this kind covers, unless the program says `pointers 4`.
+    /// [`Program::width`] is right for every program.
     pub fn width(self) -> u8 {
         match self {
             Self::Int | Self::Bool | Self::Location => 1,

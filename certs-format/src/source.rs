@@ -2,12 +2,18 @@
 
 mod assertions;
 mod builtins;
+mod calls;
+mod entry;
 mod expand;
 mod grammar;
+pub(crate) mod items;
 mod operators;
 pub(crate) mod tokens;
-mod tree;
+pub(crate) mod tree;
 mod types;
+pub(crate) mod version;
+
+pub use calls::Call;
 
 use crate::program::{Place, Program};
 use tree::Role;
@@ -35,19 +41,28 @@ impl Program {
     /// Parses, expands and type-checks the program named `entry`, or the text's only program.
     /// Deep input needs [`crate::limits::with_stack`].
     pub fn parse(text: &str, entry: &str) -> Checked<Self> {
-        let items = grammar::parse(text)?;
-        let programs: Vec<_> = items.iter().filter(|item| item.role == Role::Program).collect();
-        let program = programs
-            .iter()
-            .find(|program| program.name == entry || programs.len() == 1)
-            .ok_or_else(|| SyntaxError::at(START, format!("no program is named `{entry}`")))?;
-        expand::program(&items, program)
+        expanded(text, entry).map(|(program, _)| program)
     }
+}
+
+/// The calls of procedures that [`Program::parse`] expands, by their numbers.
+pub fn procedure_calls(text: &str, entry: &str) -> Checked<Vec<Call>> {
+    expanded(text, entry).map(|(_, calls)| calls)
+}
+
+fn expanded(text: &str, entry: &str) -> Checked<(Program, Vec<Call>)> {
+    let text = items::parse(text)?;
+    let programs: Vec<_> = text.items.iter().filter(|item| item.role == Role::Program).collect();
+    let program = programs
+        .iter()
+        .find(|program| program.name == entry || programs.len() == 1)
+        .ok_or_else(|| SyntaxError::at(START, format!("no program is named `{entry}`")))?;
+    entry::expand(&text, program)
 }
 
 /// The name and position of each program in the text. Only the syntax is checked.
 pub fn program_names(text: &str) -> Checked<Vec<(String, Place)>> {
-    let programs = grammar::parse(text)?.into_iter().filter(|item| item.role == Role::Program);
+    let programs = items::parse(text)?.items.into_iter().filter(|item| item.role == Role::Program);
     Ok(programs.map(|program| (program.name.to_owned(), program.position)).collect())
 }
 

@@ -80,8 +80,63 @@ fn trailing_bytes_are_refused_under_a_correct_digest() {
 #[test]
 fn an_unknown_version_is_named() {
     let mut bytes = sample().encode();
-    bytes[MAGIC.len()] = 2;
-    assert_eq!(Certificate::decode(&bytes), Err(ContainerError::Version(2)));
+    bytes[MAGIC.len()] = 3;
+    assert_eq!(Certificate::decode(&bytes), Err(ContainerError::Version(3)));
+}
+
+/// The version of a statement, once the other one is shown to be refused for it.
+fn version(program: &str, target: Option<&str>) -> u8 {
+    let mut certificate = sample();
+    certificate.statement.program = program.into();
+    let build = certificate.statement.c.take().unwrap();
+    certificate.statement.c = target.map(|target| CBuild { target: target.into(), ..build });
+    let mut bytes = certificate.encode();
+    assert_eq!(Certificate::decode(&bytes), Ok(certificate));
+    let version = bytes[MAGIC.len()];
+    bytes[MAGIC.len()] = 3 - version;
+    assert!(matches!(Certificate::decode(&bytes), Err(ContainerError::Malformed(_))));
+    version
+}
+
+#[test]
+fn translation_3_needs_version_2() {
+    let program = "program f() requires true { }";
+    assert_eq!(version(program, Some("x86_64-linux, translation 2")), 1);
+    assert_eq!(version(program, Some("x86_64-linux, translation 3")), 2);
+    assert_eq!(version(program, Some("arm-none-eabi, translation 12, short enums")), 2);
+}
+
+#[test]
+fn each_new_construct_needs_version_2() {
+    for program in [
+        "pointers 4 program f() requires true { }",
+        "// comment\nglobal n: int program f() requires true { }",
+        "program f() requires true { } global let n := 1",
+        "pred p() { true } proc g() { } program f() requires true { }",
+        "program f() requires true { unsupported() }",
+        "program only(p: obj) requires true { alignment(p) }",
+        "program f() requires true { block L { new(L, bitand(1, 2), 4) } }",
+        "def g() { h() } def h() { alloc(1, false, 4) } program f() requires true { g() }",
+    ] {
+        assert_eq!(version(program, None), 2, "{program}");
+        assert_eq!(version(program, Some("x86_64-linux, translation 2")), 2, "{program}");
+    }
+}
+
+#[test]
+fn a_text_of_version_1_keeps_it_whatever_its_names() {
+    for program in [
+        "program f(global: int, proc: int, pointers: int) requires global < proc { pointers }",
+        "def proc() { } // } proc\n program f() requires true { proc() }",
+        "def alignment(p) { 1 } program f() requires true { alignment(0) }",
+        "def new(a, b, c) { } program f() requires true { new(1, 2, 3) }",
+        "def never() { unsupported(); static(1, 1) } program f() requires true { }",
+        "program g() requires true { unsupported() } program f() requires true { }",
+        "program alloc(a: int, b: int, c: int) requires true { alloc(bitand(a, b), false) }",
+    ] {
+        assert!(certs_format::program::Program::parse(program, "f").is_ok(), "{program}");
+        assert_eq!(version(program, None), 1, "{program}");
+    }
 }
 
 #[test]

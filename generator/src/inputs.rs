@@ -6,7 +6,7 @@ use crate::solver::{Answer, Effort, Model, Solver};
 use crate::wlp::Condition;
 use certs_format::Int;
 use certs_format::input::Input;
-use certs_format::program::{ParamType, Program};
+use certs_format::program::{Cell, Machine, ParamType, Program};
 use certs_format::values::Values;
 use ctcheck::linear::Linear;
 use ctcheck::runs;
@@ -56,6 +56,12 @@ pub fn witness(
     admitted.or_else(|| bugs::admitted_input(program, &hints)).ok_or(NoInput::NotFound)
 }
 
+/// [`Input`] gives a pointer 8 cells, so a narrower one is set as a number.
+pub fn stored_as(program: &Program, cell: Cell) -> Cell {
+    let bytes = program.width(cell);
+    if bytes == cell.width() { cell } else { Cell::Machine(Machine { signed: false, bytes }) }
+}
+
 pub fn from_model(program: &Program, condition: &Condition, model: &mut Model) -> Input {
     let (terms, mut input) = (&condition.run.terms, Input::default());
     for (param, symbol) in condition.parameters.iter().enumerate() {
@@ -69,7 +75,7 @@ pub fn from_model(program: &Program, condition: &Condition, model: &mut Model) -
         if let (Some(origin), Some(value), Part::Number) =
             (condition.initial_contents.get(&memory), model.atom(terms, x), view.part)
         {
-            input.set_cell(*origin, at, view.cell, &value);
+            input.set_cell(*origin, at, stored_as(program, view.cell), &value);
         }
     }
     let mut draws: BTreeMap<usize, Vec<Int>> = BTreeMap::new();

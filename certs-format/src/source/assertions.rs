@@ -46,7 +46,7 @@ impl<'a> Expander<'a> {
     fn conjunct(&mut self, node: &'a Node<'a>, all: &mut Conjunction) -> Checked<()> {
         match (&node.kind, node.parts.as_slice()) {
             (Kind::PointsTo, [location, value]) => return self.points_to(location, value, all),
-            (Kind::Call(name, _), arguments) => match (self.macros.get(name).copied(), *name) {
+            (Kind::Call(name, _), arguments) => match (self.callees.get(name).copied(), *name) {
                 (Some(item), _) if item.role == Role::Pred => {
                     // An argument that the predicate ignores must still make sense.
                     for argument in arguments {

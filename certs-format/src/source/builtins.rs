@@ -47,7 +47,8 @@ fn signature(name: &str) -> Option<(Op, &'static [Shape], Shape, Effect)> {
         "havoc" => (Op::Havoc, &[Bytes, Int], Unit, Effect::Impure),
         "assume" => (Op::Assume, &[Bool], Unit, Effect::Impure),
         "assert" => (Op::Assert, &[Bool], Unit, Effect::Impure),
-        "alloc" => (Op::Alloc { site: 0 }, &[Int, Bool], Location, Effect::Impure),
+        // With its operand, this is what `Op::is_alignment` recognises.
+        "alignment" => (Op::Guess(Cell::Int), &[Location], Int, Effect::Impure),
         "free" => (Op::Free, &[Location], Unit, Effect::Impure),
         "freeze" => (Op::Freeze, &[Location], Unit, Effect::Impure),
         "clobber" => (Op::Clobber, &[Bytes], Unit, Effect::Impure),
@@ -61,6 +62,12 @@ fn signature(name: &str) -> Option<(Op, &'static [Shape], Shape, Effect)> {
 fn machine(node: &Node) -> Checked<Machine> {
     let named = if let Kind::Name(name) = node.kind { Machine::named(name) } else { None };
     named.map_or_else(|| error(node, "expected a machine type such as `u8`"), Ok)
+}
+
+fn power_of_two(node: &Node) -> Checked<u64> {
+    let literal = if let Kind::Number(n) = &node.kind { u64::try_from(n).ok() } else { None };
+    let power = literal.filter(|n| n.is_power_of_two());
+    power.map_or_else(|| error(node, "expected a literal power of two, below 2^64"), Ok)
 }
 
 fn stored_cell(node: &Node) -> Checked<Cell> {
@@ -84,7 +91,7 @@ impl<'a> Expander<'a> {
     }
 
     pub fn builtin(&mut self, node: &'a Node<'a>, name: &str) -> Checked<Typed> {
-        let Some((mut op, shapes, result, effect)) = signature(name) else {
+        let Some((op, shapes, result, effect)) = signature(name) else {
             return self.special_form(node, name);
         };
         match effect {
@@ -107,15 +114,14 @@ impl<'a> Expander<'a> {
         for (argument, shape) in node.parts.iter().zip(shapes) {
             operands.push(self.typed(argument, ty(*shape))?);
         }
-        if let Op::Alloc { site } = &mut op {
-            *site = self.site(node);
-        }
         Ok((self.op(node, op, operands), ty(result)))
     }
 
-    /// The built-ins whose first argument is a type or a label.
+    /// The built-ins with an argument that is a type, a label or a literal.
     fn special_form(&mut self, node: &'a Node<'a>, name: &str) -> Checked<Typed> {
-        if matches!(name, "store" | "table" | "any" | "guess" | "new") {
+        if matches!(name, "store" | "table" | "any" | "guess" | "unsupported")
+            || matches!(name, "new" | "alloc" | "static")
+        {
             self.impure(node, &format!("`{name}`"))?;
         }
         match (name, node.parts.as_slice()) {
@@ -156,19 +162,54 @@ impl<'a> Expander<'a> {
                 };
                 Ok((self.op(node, op, []), ty))
             }
-            ("new", [label, size]) => {
+            ("new", [label, size, alignment @ ..]) if alignment.len() <= 1 => {
                 let Kind::Name(name) = label.kind else { return error(label, "expected a label") };
                 let (label, size) = (self.label(label, name)?, self.typed(size, Ty::Int)?);
-                let new = Op::New { label, site: self.site(node) };
-                Ok((self.op(node, new, [size]), Ty::Location(self.types.fresh())))
+                self.allocation(node, |site| Op::New { label, site }, vec![size], alignment)
             }
+            ("static", [size, alignment @ ..]) if alignment.len() <= 1 => {
+                let Some(label) = self.static_label else {
+                    return error(node, "`static` is allowed only in a `global let`");
+                };
+                let size = self.typed(size, Ty::Int)?;
+                self.allocation(node, |site| Op::New { label, site }, vec![size], alignment)
+            }
+            ("alloc", [size, failed, alignment @ ..]) if alignment.len() <= 1 => {
+                let operands = vec![self.typed(size, Ty::Int)?, self.typed(failed, Ty::Bool)?];
+                self.allocation(node, |site| Op::Alloc { site }, operands, alignment)
+            }
+            ("unsupported", []) => Ok((self.unsupported(node)?, Ty::Unit)),
+            ("unsupported", _) => arity(node, name, 0),
             ("any" | "guess", _) => arity(node, name, 1),
-            ("wrap" | "load" | "new", _) => arity(node, name, 2),
+            ("wrap" | "load" | "new" | "alloc" | "static", _) => arity(node, name, 2),
             ("store" | "table", _) => arity(node, name, 3),
             ("array" | "region" | "region_read" | "region_heap" | "link", _) => {
                 error(node, format!("`{name}` must be a whole conjunct of an assertion"))
             }
             _ => error(node, format!("no `def` or built-in is named `{name}`")),
         }
+    }
+
+    /// The alignment, if there is one, becomes the last operand.
+    fn allocation(
+        &mut self,
+        node: &Node,
+        op: impl FnOnce(usize) -> Op,
+        mut operands: Vec<Expr>,
+        alignment: &[Node],
+    ) -> Checked<Typed> {
+        if let [alignment] = alignment {
+            self.charge(alignment, 1)?;
+            operands.push(Expr::Int(power_of_two(alignment)?.into()));
+        }
+        let op = op(self.site(node));
+        Ok((self.op(node, op, operands), Ty::Location(self.types.fresh())))
+    }
+
+    /// No proof and no refutation passes this.
+    pub fn unsupported(&mut self, node: &Node) -> Checked<Expr> {
+        self.charge(node, 4)?;
+        let fails = self.op(node, Op::Assert, [self.op(node, Op::Guess(Cell::Bool), [])]);
+        Ok(Expr::Seq(vec![fails, self.op(node, Op::Assume, [Expr::Bool(false)])]))
     }
 }

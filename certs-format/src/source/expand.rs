@@ -1,16 +1,12 @@
-//! Expands macros, resolves names and checks types.
-//!
-//! The walk runs twice. The first only infers types. The second meets the same unknowns in the
-//! same order, now solved, so it knows each cell's kind and what `+`, `-` and `==` mean.
+//! Expands commands, resolves names and checks types.
 
+use super::calls::Calls;
 use super::tree::{Item, Kind, Node, Role};
 use super::types::{Ty, Types};
 use super::{Checked, SyntaxError};
 use crate::limits;
-use crate::program::{
-    Cell, Expr, Head, Label, Loop, Machine, Op, ParamType, Place, Program, VarId, Variable,
-};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::program::{Cell, Expr, Head, Label, Loop, Machine, Op, Place, Program, VarId, Variable};
+use std::collections::BTreeMap;
 
 pub type Typed = (Expr, Ty);
 
@@ -34,33 +30,31 @@ pub enum Binding<'a> {
     Argument(&'a Node<'a>),
 }
 
-/// The names that one program or one call of a macro sees. Later entries hide earlier ones.
+/// The names that one program or one call sees. Later entries hide earlier ones.
 #[derive(Default)]
 pub struct Frame<'a> {
-    names: BTreeMap<&'a str, Vec<Binding<'a>>>,
-    labels: BTreeMap<&'a str, Vec<Label>>,
-    call: Option<Place>,
+    pub names: BTreeMap<&'a str, Vec<Binding<'a>>>,
+    pub labels: BTreeMap<&'a str, Vec<Label>>,
+    pub call: Option<Place>,
 }
 
 pub struct Expander<'a> {
     pub program: Program,
     pub types: Types,
     pub context: Context,
-    pub macros: BTreeMap<&'a str, &'a Item<'a>>,
+    /// Each `def`, `pred` and `proc`.
+    pub callees: BTreeMap<&'a str, &'a Item<'a>>,
     pub nodes: usize,
-    frame: Frame<'a>,
-    callers: Vec<Frame<'a>>,
-    active: BTreeSet<&'a str>,
+    /// The globals so far. Every frame sees those that it does not hide.
+    pub globals: BTreeMap<&'a str, Binding<'a>>,
+    /// While a `global let` is expanded, a label that no block has.
+    pub static_label: Option<Label>,
+    pub frame: Frame<'a>,
+    pub calls: Calls<'a>,
     /// Each variable name in use, and the last suffix tried for it.
     suffixes: BTreeMap<String, usize>,
     labels: usize,
     depth: usize,
-}
-
-pub fn program<'a>(items: &'a [Item<'a>], entry: &'a Item<'a>) -> Checked<Program> {
-    let mut types = Expander::run(items, entry, Types::default())?.types;
-    types.rewind();
-    Ok(Expander::run(items, entry, types)?.program)
 }
 
 pub fn error<T>(node: &Node, message: impl Into<String>) -> Checked<T> {
@@ -86,12 +80,12 @@ pub fn after(mut bindings: Vec<Expr>, value: Expr) -> Expr {
 }
 
 impl<'a> Expander<'a> {
-    fn run(items: &'a [Item<'a>], entry: &'a Item<'a>, types: Types) -> Checked<Self> {
-        let macros = items.iter().filter(|item| item.role != Role::Program);
-        let mut this = Self {
+    pub fn new(name: &str, items: &'a [Item<'a>], types: Types) -> Self {
+        let callable = |item: &&Item| matches!(item.role, Role::Def | Role::Pred | Role::Proc);
+        Self {
             program: Program {
-                name: entry.name.to_owned(),
-                params: entry.params.iter().filter_map(|param| param.ty).collect(),
+                name: name.to_owned(),
+                params: Vec::new(),
                 variables: Vec::new(),
                 chunks: Vec::new(),
                 links: Vec::new(),
@@ -102,36 +96,19 @@ impl<'a> Expander<'a> {
             },
             types,
             context: Context::Command,
-            macros: macros.map(|item| (item.name, item)).collect(),
+            callees: items.iter().filter(callable).map(|item| (item.name, item)).collect(),
             nodes: 0,
+            globals: BTreeMap::new(),
+            static_label: None,
             frame: Frame::default(),
-            callers: Vec::new(),
-            active: BTreeSet::new(),
+            calls: Calls::default(),
             suffixes: BTreeMap::new(),
             labels: 0,
             depth: 0,
-        };
-        for param in &entry.params {
-            let ty = match param.ty {
-                Some(ParamType::Bool) => Ty::Bool,
-                Some(ParamType::Object) => Ty::Location(this.types.fresh()),
-                _ => Ty::Int,
-            };
-            let variable = this.variable(param.name, ty);
-            this.bind(param.name, Binding::Constant(variable, ty));
-            if param.natural {
-                let operands = vec![Expr::Int(0.into()), Expr::Var(variable)];
-                this.program.facts.push(Expr::Op(Op::LessOrEqual, operands, entry.position));
-            }
         }
-        this.requires(&entry.assertion)?;
-        if let Some(body) = &entry.body {
-            this.program.body = this.expand(body, false)?.0;
-        }
-        Ok(this)
     }
 
-    pub fn variable(&mut self, base: &str, ty: Ty) -> VarId {
+    pub fn unique_name(&mut self, base: &str) -> String {
         let mut name = base.to_owned();
         while self.suffixes.contains_key(&name) {
             let suffix = self.suffixes.entry(base.to_owned()).or_default();
@@ -139,11 +116,16 @@ impl<'a> Expander<'a> {
             name = format!("{base}'{suffix}");
         }
         self.suffixes.insert(name.clone(), 0);
+        name
+    }
+
+    pub fn variable(&mut self, base: &str, ty: Ty) -> VarId {
+        let name = self.unique_name(base);
         self.program.variables.push(Variable { name, ty: self.types.value(ty), machine: None });
         self.program.variables.len() - 1
     }
 
-    fn bind(&mut self, name: &'a str, binding: Binding<'a>) {
+    pub fn bind(&mut self, name: &'a str, binding: Binding<'a>) {
         self.frame.names.entry(name).or_default().push(binding);
     }
 
@@ -152,10 +134,16 @@ impl<'a> Expander<'a> {
     }
 
     fn lookup(&self, node: &Node, name: &str) -> Checked<Binding<'a>> {
-        match self.frame.names.get(name).and_then(|bindings| bindings.last()) {
+        let local = self.frame.names.get(name).and_then(|bindings| bindings.last());
+        match local.or_else(|| self.globals.get(name)) {
             Some(binding) => Ok(*binding),
             None => error(node, format!("`{name}` is not defined")),
         }
+    }
+
+    pub fn new_label(&mut self) -> Label {
+        self.labels += 1;
+        self.labels - 1
     }
 
     pub fn label(&self, node: &Node, name: &str) -> Checked<Label> {
@@ -267,7 +255,7 @@ impl<'a> Expander<'a> {
                 Ok((Expr::Exit(this.label(node, name)?), Ty::Unit))
             }
             (Kind::Assign, [target, value]) => Ok((this.assignment(target, value)?, Ty::Unit)),
-            (Kind::Call(name, _), _) => match this.macros.get(name).copied() {
+            (Kind::Call(name, _), _) => match this.callees.get(name).copied() {
                 Some(item) => this.call(node, item, used),
                 None => this.builtin(node, name),
             },
@@ -280,13 +268,7 @@ impl<'a> Expander<'a> {
             Binding::Constant(variable, ty) | Binding::Mutable(variable, ty, _) => {
                 Ok((Expr::Var(variable), ty))
             }
-            Binding::Argument(argument) => {
-                let caller = self.callers.pop().unwrap_or_default();
-                let callee = std::mem::replace(&mut self.frame, caller);
-                let result = self.expand(argument, true);
-                self.callers.push(std::mem::replace(&mut self.frame, callee));
-                result
-            }
+            Binding::Argument(argument) => self.in_caller(|this| this.expand(argument, true)),
         }
     }
 
@@ -295,8 +277,10 @@ impl<'a> Expander<'a> {
         for (index, command) in commands.iter().enumerate() {
             let (item, ty) = match (&command.kind, command.parts.as_slice()) {
                 (Kind::Let(name) | Kind::Var(name, _), [value]) => {
+                    let (item, binding) = self.binding(command, name, value)?;
+                    self.bind(name, binding);
                     names.push(*name);
-                    (self.binding(command, name, value)?, Ty::Unit)
+                    (item, Ty::Unit)
                 }
                 _ => self.expand(command, used && index + 1 == commands.len())?,
             };
@@ -307,20 +291,28 @@ impl<'a> Expander<'a> {
         Ok((if items.is_empty() { Expr::Unit } else { Expr::Seq(items) }, last))
     }
 
-    fn binding(&mut self, node: &Node, name: &'a str, value: &'a Node<'a>) -> Checked<Expr> {
+    /// A `let` or `var`, and what its name will stand for.
+    pub fn binding(
+        &mut self,
+        node: &Node,
+        name: &str,
+        value: &'a Node<'a>,
+    ) -> Checked<(Expr, Binding<'a>)> {
         let (value, ty) = match node.kind {
             Kind::Var(_, Some(machine)) => (self.wrapped(value, machine)?, Ty::Int),
             _ => self.expand(value, true)?,
         };
         let variable = self.variable(name, ty);
-        match node.kind {
-            Kind::Var(_, machine) => {
-                self.program.variables[variable].machine = machine;
-                self.bind(name, Binding::Mutable(variable, ty, machine));
-            }
-            _ => self.bind(name, Binding::Constant(variable, ty)),
-        }
-        Ok(Expr::Let(variable, Box::new(value)))
+        let binding = match node.kind {
+            Kind::Var(_, machine) => self.mutable(variable, ty, machine),
+            _ => Binding::Constant(variable, ty),
+        };
+        Ok((Expr::Let(variable, Box::new(value)), binding))
+    }
+
+    pub fn mutable(&mut self, variable: VarId, ty: Ty, machine: Option<Machine>) -> Binding<'a> {
+        self.program.variables[variable].machine = machine;
+        Binding::Mutable(variable, ty, machine)
     }
 
     pub fn wrapped(&mut self, node: &'a Node<'a>, machine: Machine) -> Checked<Expr> {
@@ -353,7 +345,7 @@ impl<'a> Expander<'a> {
     }
 
     /// A command, with its value replaced by `()`.
-    fn effect(&mut self, node: &'a Node<'a>) -> Checked<Expr> {
+    pub fn effect(&mut self, node: &'a Node<'a>) -> Checked<Expr> {
         Ok(match self.expand(node, false)? {
             (command, Ty::Unit) => command,
             (command, _) => Expr::Seq(vec![command, Expr::Unit]),
@@ -415,50 +407,10 @@ impl<'a> Expander<'a> {
 
     fn block(&mut self, node: &Node, name: &'a str, body: &'a Node<'a>) -> Checked<Typed> {
         self.impure(node, "`block`")?;
-        let label = self.labels;
-        self.labels += 1;
+        let label = self.new_label();
         self.frame.labels.entry(name).or_default().push(label);
         let body = self.effect(body)?;
         self.frame.labels.entry(name).or_default().pop();
         Ok((Expr::Block(label, Box::new(body)), Ty::Unit))
-    }
-
-    /// Walks the inside of a macro, which sees nothing but its parameters.
-    pub fn enter<T>(
-        &mut self,
-        call: &Node,
-        item: &'a Item<'a>,
-        arguments: Vec<Binding<'a>>,
-        walk: impl FnOnce(&mut Self) -> Checked<T>,
-    ) -> Checked<T> {
-        if call.parts.len() != item.params.len() {
-            return arity(call, item.name, item.params.len());
-        }
-        if !self.active.insert(item.name) {
-            return error(call, format!("`{}` is recursive", item.name));
-        }
-        let names = item.params.iter().zip(arguments).map(|(param, to)| (param.name, vec![to]));
-        let call = Some(self.place(call));
-        let callee = Frame { names: names.collect(), labels: BTreeMap::new(), call };
-        self.callers.push(std::mem::replace(&mut self.frame, callee));
-        let result = walk(self);
-        self.frame = self.callers.pop().unwrap_or_default();
-        self.active.remove(item.name);
-        result
-    }
-
-    fn call(&mut self, node: &'a Node<'a>, item: &'a Item<'a>, used: bool) -> Checked<Typed> {
-        let Some(body) = &item.body else {
-            return error(node, format!("the predicate `{}` must be a whole conjunct", item.name));
-        };
-        let (mut bindings, mut arguments) = (Vec::new(), Vec::new());
-        for (param, argument) in item.params.iter().zip(&node.parts) {
-            let (value, ty) = self.expand(argument, true)?;
-            let variable = self.variable(param.name, ty);
-            bindings.push(Expr::Let(variable, Box::new(value)));
-            arguments.push(Binding::Constant(variable, ty));
-        }
-        let (body, ty) = self.enter(node, item, arguments, |this| this.expand(body, used))?;
-        Ok((after(bindings, body), ty))
     }
 }

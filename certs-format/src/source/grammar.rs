@@ -1,16 +1,16 @@
-//! The grammar of `docs/language.md`. It never backtracks over more than three tokens.
+//! The grammar of commands and assertions in `docs/language.md`.
+//! It never backtracks over more than three tokens.
 
-use super::Checked;
 use super::tokens::{Parsed, Tokens, is_name};
-use super::tree::{Item, Kind, Node, Operator, Param, Role};
+use super::tree::{Kind, Node};
 use crate::limits;
-use crate::program::{Machine, ParamType, Place};
+use crate::program::{Machine, Place};
+use crate::syntax::Operator;
 use nom::Parser;
-use nom::combinator::{cut, map, opt};
-use nom::multi::{separated_list0, separated_list1};
+use nom::combinator::{cut, opt};
+use nom::multi::separated_list1;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 use std::cell::Cell;
-use std::collections::BTreeSet;
 
 /// How tightly operators bind.
 const LOOSEST: u8 = 0;
@@ -37,33 +37,28 @@ fn operator(token: &str) -> Option<(Operator, u8)> {
     })
 }
 
-/// The type, and whether it is `nat`.
-fn param_type(token: &str) -> Option<(ParamType, bool)> {
-    let ty = match token {
-        "int" | "nat" => ParamType::Int,
-        "bool" => ParamType::Bool,
-        "obj" => ParamType::Object,
-        _ => ParamType::Machine(Machine::named(token)?),
-    };
-    Some((ty, token == "nat"))
-}
-
-pub fn parse(text: &str) -> Checked<Vec<Item<'_>>> {
-    Tokens::parse(text, |tokens, input| {
-        Grammar { tokens, depth: Cell::new(0), nodes: Cell::new(0) }.file(input)
-    })
-}
-
-struct Grammar<'t, 'a> {
-    tokens: &'t Tokens<'a>,
+pub struct Grammar<'t, 'a> {
+    pub tokens: &'t Tokens<'a>,
     depth: Cell<usize>,
     nodes: Cell<usize>,
 }
 
 type Tree<'a> = Parsed<'a, Node<'a>>;
 
-impl<'a> Grammar<'_, 'a> {
-    fn token(&self, token: &'static str) -> impl Fn(&'a str) -> Parsed<'a, ()> {
+impl<'t, 'a> Grammar<'t, 'a> {
+    pub fn new(tokens: &'t Tokens<'a>) -> Self {
+        Self { tokens, depth: Cell::new(0), nodes: Cell::new(0) }
+    }
+
+    /// Counts the node that starts `input` towards the limit.
+    pub fn count(&self, input: &'a str) -> Result<(), nom::Err<()>> {
+        if self.nodes.replace(self.nodes.get() + 1) >= limits::PROGRAM_NODES {
+            return Err(self.tokens.refuse(self.tokens.position(input), super::too_large()));
+        }
+        Ok(())
+    }
+
+    pub fn token(&self, token: &'static str) -> impl Fn(&'a str) -> Parsed<'a, ()> {
         self.tokens.token(token)
     }
 
@@ -85,9 +80,7 @@ impl<'a> Grammar<'_, 'a> {
         if height > limits::NESTING {
             return Err(self.tokens.refuse(position, super::too_deep()));
         }
-        if self.nodes.replace(self.nodes.get() + 1) >= limits::PROGRAM_NODES {
-            return Err(self.tokens.refuse(position, super::too_large()));
-        }
+        self.count(input)?;
         parts.shrink_to_fit();
         Ok((rest, Node { kind, parts, position, height }))
     }
@@ -104,63 +97,7 @@ impl<'a> Grammar<'_, 'a> {
         result.map_err(|_| nom::Err::Failure(()))
     }
 
-    fn file(&self, mut input: &'a str) -> Parsed<'a, Vec<Item<'a>>> {
-        let (mut items, mut names) = (Vec::new(), BTreeSet::new());
-        while !input.is_empty() {
-            let (rest, item) = self.item(input)?;
-            let mut params = BTreeSet::new();
-            let repeated = item.params.iter().map(|p| p.name).find(|name| !params.insert(*name));
-            // Programs cannot be called, so one may share its name with a macro.
-            let taken = !names.insert((item.role == Role::Program, item.name));
-            if let Some(name) = repeated.or(taken.then_some(item.name)) {
-                return Err(self
-                    .tokens
-                    .refuse(item.position, format!("`{name}` is defined twice")));
-            }
-            items.push(item);
-            input = rest;
-        }
-        Ok((input, items))
-    }
-
-    fn item(&self, input: &'a str) -> Parsed<'a, Item<'a>> {
-        let (rest, role) = self.tokens.one_of("`program`, `def` or `pred`", |token| match token {
-            "def" => Some(Role::Def),
-            "pred" => Some(Role::Pred),
-            "program" => Some(Role::Program),
-            _ => None,
-        })(input)?;
-        let position = self.tokens.position(rest);
-        let params = separated_list0(self.token(","), |input| self.param(input, role));
-        let (rest, (name, params)) =
-            (self.tokens.name(), delimited(self.token("("), params, self.token(")")))
-                .parse(rest)?;
-        let assertion = |input| self.assertion(input);
-        let block = map(|input| self.block(input), Some);
-        let (rest, (assertion, body)) = match role {
-            Role::Def => map(block, |body| (Vec::new(), body)).parse(rest)?,
-            Role::Pred => delimited(self.token("{"), assertion, self.token("}"))
-                .map(|assertion| (assertion, None))
-                .parse(rest)?,
-            Role::Program => (preceded(self.token("requires"), assertion), block).parse(rest)?,
-        };
-        Ok((rest, Item { role, name, position, params, assertion, body }))
-    }
-
-    fn param(&self, input: &'a str, role: Role) -> Parsed<'a, Param<'a>> {
-        let (rest, name) = self.tokens.name()(input)?;
-        if self.nodes.replace(self.nodes.get() + 1) >= limits::PROGRAM_NODES {
-            return Err(self.tokens.refuse(self.tokens.position(input), super::too_large()));
-        }
-        if role != Role::Program {
-            return Ok((rest, Param { name, ty: None, natural: false }));
-        }
-        let ty = self.tokens.one_of("`int`, `nat`, `bool`, `obj` or a machine type", param_type);
-        let (rest, (ty, natural)) = cut(preceded(self.token(":"), ty)).parse(rest)?;
-        Ok((rest, Param { name, ty: Some(ty), natural }))
-    }
-
-    fn assertion(&self, input: &'a str) -> Parsed<'a, Vec<Node<'a>>> {
+    pub fn assertion(&self, input: &'a str) -> Parsed<'a, Vec<Node<'a>>> {
         let conjunct = |input| {
             let (rest, left) = self.expr(input)?;
             let Ok((rest, ())) = self.token("|->")(rest) else { return Ok((rest, left)) };
@@ -170,24 +107,29 @@ impl<'a> Grammar<'_, 'a> {
         separated_list1(self.token("**"), conjunct).parse(input)
     }
 
-    fn block(&self, input: &'a str) -> Tree<'a> {
+    pub fn block(&self, input: &'a str) -> Tree<'a> {
         let (mut rest, ()) = self.token("{")(input)?;
         let mut commands = Vec::new();
         loop {
             if let Ok((rest, ())) = self.token("}")(rest) {
                 return self.node((input, rest), Kind::Seq, commands);
             }
-            let (after, keyword) = self.tokens.next(rest);
-            let binds =
-                keyword == "let" || keyword == "var" && self.name_before(after, &[":", ":="]);
+            let binds = self.starts_binding(rest);
             let (after, command) = if binds { self.binding(rest) } else { self.command(rest) }?;
+            let after = if binds { self.token("in")(after)?.0 } else { after };
             commands.push(command);
             let ended = binds || self.token("}")(after).is_ok();
             rest = if ended { after } else { self.token(";")(after)?.0 };
         }
     }
 
-    fn binding(&self, input: &'a str) -> Tree<'a> {
+    pub fn starts_binding(&self, input: &'a str) -> bool {
+        let (rest, keyword) = self.tokens.next(input);
+        keyword == "let" || keyword == "var" && self.name_before(rest, &[":", ":="])
+    }
+
+    /// `let` or `var`, up to the end of its value.
+    pub fn binding(&self, input: &'a str) -> Tree<'a> {
         let (rest, keyword) = self.tokens.next(input);
         let (rest, name) = self.tokens.name()(rest)?;
         let (rest, kind) = if keyword == "let" {
@@ -198,7 +140,7 @@ impl<'a> Grammar<'_, 'a> {
             (rest, Kind::Var(name, machine))
         };
         let (rest, value) = self.command(self.token(":=")(rest)?.0)?;
-        self.node((input, self.token("in")(rest)?.0), kind, vec![value])
+        self.node((input, rest), kind, vec![value])
     }
 
     fn command(&self, input: &'a str) -> Tree<'a> {

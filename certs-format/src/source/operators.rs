@@ -2,10 +2,11 @@
 
 use super::Checked;
 use super::expand::{Context, Expander, Typed, after, branch, error};
-use super::tree::{Kind, Node, Operator};
+use super::tree::{Kind, Node};
 use super::types::Ty;
 use crate::Int;
 use crate::program::{Cell, Expr, Op, Type};
+use crate::syntax::Operator;
 
 impl<'a> Expander<'a> {
     pub fn operator(&mut self, node: &'a Node<'a>) -> Checked<Typed> {

@@ -55,9 +55,18 @@ fn lexeme(input: &str) -> Parsed<'_, &str> {
     alt((word, digit1, compound, recognize(satisfy(|_| true)))).parse(input)
 }
 
-/// Whether the word can name something.
+/// The tokens of a text, whether or not it is well formed.
+pub fn lexemes(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let (rest, (_, token)) = (blank, lexeme).parse(text).ok()?;
+        text = rest;
+        Some(token)
+    })
+}
+
+/// Whether the text is one word that can name something.
 pub fn is_name(token: &str) -> bool {
-    word(token).is_ok() && !RESERVED.contains(&token)
+    matches!(word(token), Ok(("", _))) && !RESERVED.contains(&token)
 }
 
 impl<'a> Tokens<'a> {

@@ -1,13 +1,24 @@
 //! The syntax tree, before macros are expanded and types are known.
 
 use crate::Int;
-use crate::program::{Machine, ParamType, Place};
+use crate::program::{Machine, Place};
+use crate::syntax::{Operator, Sort};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Text<'a> {
+    pub pointer_bytes: u8,
+    pub items: Vec<Item<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Def,
     Pred,
+    Proc,
     Program,
+    /// `global name: sort`, which is its one parameter.
+    Input,
+    /// `global let` or `global var`, which is its body.
+    Global,
 }
 
 pub struct Item<'a> {
@@ -15,17 +26,18 @@ pub struct Item<'a> {
     pub name: &'a str,
     pub position: Place,
     pub params: Vec<Param<'a>>,
+    /// Only a `proc` may have one.
+    pub result: Option<Sort>,
     /// The `requires` of a program, or the conjuncts of a `pred`.
     pub assertion: Vec<Node<'a>>,
-    /// A `pred` has none.
+    /// A `pred` and an input have none.
     pub body: Option<Node<'a>>,
 }
 
 pub struct Param<'a> {
     pub name: &'a str,
-    /// Only the parameters of a program have one.
-    pub ty: Option<ParamType>,
-    pub natural: bool,
+    /// The parameters of a `def` or `pred` have none.
+    pub sort: Option<Sort>,
 }
 
 pub struct Node<'a> {
@@ -75,21 +87,4 @@ pub enum Kind<'a> {
     Negate,
     /// Both operands.
     Binary(Operator),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Operator {
-    Or,
-    And,
-    Equal,
-    Unequal,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Rem,
 }

@@ -1,5 +1,10 @@
 //! The core language as a tree, as it is written: nothing is expanded, and no type is checked.
 
+mod parse;
+mod print;
+
+pub use crate::source::tokens::is_name;
+
 use crate::Int;
 use crate::program::{Machine, Place};
 

@@ -13,7 +13,7 @@ pub enum Content {
     Each(Value),
     /// A little-endian integer of up to 16 bytes.
     Bytes(u128),
-    /// The 8 bytes of a location.
+    /// The bytes of a location.
     Pointer(Location),
     /// The pattern over and over.
     Repeat(Rc<[Int]>),
@@ -154,18 +154,19 @@ impl Cells {
         Some(bits)
     }
 
-    /// The location whose 8 bytes lie here, each in its place.
-    fn pointer(&self, offset: i128) -> Option<&Location> {
+    /// The location whose `width` bytes lie here, each in its place.
+    fn pointer(&self, offset: i128, width: u8) -> Option<&Location> {
         let byte = |at| match self.segment_at(at)? {
             Segment { content: Content::Pointer(to), anchor, .. } if *anchor == offset => Some(to),
             _ => None,
         };
         let first = byte(offset)?;
-        let rest = self.segment_at(offset)?.end..offset + 8;
+        let rest = self.segment_at(offset)?.end..offset + i128::from(width);
         rest.into_iter().all(|at| byte(at) == Some(first)).then_some(first)
     }
 
-    pub fn read(&self, offset: i128, cell: Cell) -> Value {
+    /// A value of this kind covers `width` cells.
+    pub fn read(&self, offset: i128, cell: Cell, width: u8) -> Value {
         let plain = || self.segment_at(offset).map_or(Value::Int(Int::ZERO), |s| s.cell(offset));
         let forged = |zero| Value::Location(if zero { Location::NIL } else { Location::WILD });
         match cell {
@@ -173,9 +174,9 @@ impl Cells {
                 let bits = self.bits(offset, machine.bytes);
                 bits.map_or(Value::Unknown, |bits| Value::Int(from_bits(machine, bits)))
             }
-            Cell::Pointer => match self.pointer(offset) {
+            Cell::Pointer => match self.pointer(offset, width) {
                 Some(location) => Value::Location(location.clone()),
-                None => self.bits(offset, 8).map_or(Value::Unknown, |bits| forged(bits == 0)),
+                None => self.bits(offset, width).map_or(Value::Unknown, |bits| forged(bits == 0)),
             },
             _ => match (cell, plain()) {
                 (Cell::Bool, Value::Int(number)) => Value::Bool(!number.is_zero()),

@@ -80,6 +80,7 @@ pub struct Object {
     pub life: Life,
     pub frozen: bool,
     pub chunks: Vec<Extent>,
+    pub alignment: Int,
     cells: Cells,
 }
 
@@ -87,7 +88,8 @@ impl Object {
     pub fn new(origin: impl Into<Option<Origin>>, null: bool) -> Self {
         let origin = origin.into();
         let life = if origin.is_some() { Life::Live } else { Life::Released };
-        Self { origin, null, life, frozen: false, chunks: Vec::new(), cells: Cells::default() }
+        let (chunks, cells) = (Vec::new(), Cells::default());
+        Self { origin, null, life, frozen: false, chunks, alignment: Int::ONE, cells }
     }
 
     fn may_write(&self, chunk: &Extent) -> bool {
@@ -112,14 +114,19 @@ pub struct Heap {
     /// The steps that are left.
     pub steps: u64,
     segments: usize,
+    pointer_width: u8,
     /// The input's runs for each origin seen so far. All its objects share the patterns.
     initial: BTreeMap<Origin, Vec<(i128, Segment)>>,
 }
 
 impl Heap {
-    pub fn new(steps: u64) -> Self {
+    pub fn new(steps: u64, pointer_width: u8) -> Self {
         let objects = vec![Object::new(None, true), Object::new(None, false)];
-        Self { objects, steps, segments: 0, initial: BTreeMap::new() }
+        Self { objects, steps, segments: 0, pointer_width, initial: BTreeMap::new() }
+    }
+
+    pub fn width(&self, cell: Cell) -> u8 {
+        if cell == Cell::Pointer { self.pointer_width } else { cell.width() }
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), Stop> {
@@ -221,14 +228,14 @@ impl Heap {
 
     /// Reads without a check.
     pub fn peek(&mut self, at: &Location, cell: Cell) -> Result<Value, Stop> {
-        self.spend(cell.width().into())?;
-        Ok(self.objects[at.object].cells.read(at.offset, cell))
+        self.spend(self.width(cell).into())?;
+        Ok(self.objects[at.object].cells.read(at.offset, cell, self.width(cell)))
     }
 
     /// How many more values, `stride` cells apart, surely equal the one at a location.
     pub fn repeats(&self, at: &Location, cell: Cell, stride: i128) -> i128 {
         let end = self.objects[at.object].cells.steady_until(at.offset, stride).unwrap_or(FAR);
-        (end.min(FAR) - at.offset - i128::from(cell.width())).max(0) / stride
+        (end.min(FAR) - at.offset - i128::from(self.width(cell))).max(0) / stride
     }
 
     /// Writes without a check.
@@ -238,7 +245,7 @@ impl Heap {
             (Cell::Pointer, Value::Location(location)) => Content::Pointer(location),
             (_, value) => Content::Each(value),
         };
-        self.spread(at, &cell.width().into(), content)
+        self.spread(at, &self.width(cell).into(), content)
     }
 
     /// Writes `length` cells without a check.

@@ -4,7 +4,7 @@ use super::heap::{Heap, Life, Location};
 use super::outcome::Failure;
 use certs_format::Int;
 use certs_format::input::Input;
-use certs_format::program::{Expr, Head, Label, Loop, Place, Program};
+use certs_format::program::{Cell, Expr, Head, Label, Loop, Place, Program};
 use std::collections::BTreeMap;
 
 #[derive(Clone, PartialEq)]
@@ -66,7 +66,7 @@ impl<'a> Interpreter<'a> {
         Self {
             program,
             input,
-            heap: Heap::new(steps),
+            heap: Heap::new(steps, program.width(Cell::Pointer)),
             variables: vec![Value::Unit; program.variables.len()],
             locals: BTreeMap::new(),
             cursors: vec![(0, 0); program.sites.len()],
@@ -109,7 +109,12 @@ impl<'a> Interpreter<'a> {
                     *value = self.eval(operand)?;
                 }
                 self.place = *place;
-                self.apply(op, &values)
+                match &values {
+                    [Value::Location(at), ..] if op.is_alignment(operands) => {
+                        Ok(Value::Int(self.heap.objects[at.object].alignment.clone()))
+                    }
+                    _ => self.apply(op, &values),
+                }
             }
         }
     }

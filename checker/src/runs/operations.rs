@@ -68,17 +68,18 @@ impl Interpreter<'_> {
             }
             (Op::Peek(cell), [At(p), ..]) => self.heap.peek(p, *cell)?,
             (Op::Load(cell), [At(p), ..]) => {
-                self.check(p, &cell.width().into(), Access::Read)?;
+                self.check(p, &self.heap.width(*cell).into(), Access::Read)?;
                 self.heap.peek(p, *cell)?
             }
             (Op::Any { cell, site }, _) if !self.in_doubt => self.draw(*cell, *site),
             (Op::New { label, site }, [Number(size), ..]) => {
-                let location = self.create(*site, size, Mode::Write, false)?;
+                let location =
+                    self.create(*site, size, Mode::Write, false, op.alignment_operand(operands))?;
                 self.locals.entry(*label).or_default().push(location.object);
                 At(location)
             }
             (Op::Alloc { site }, [Number(size), Bool(failed), _]) => {
-                At(self.create(*site, size, Mode::Heap, *failed)?)
+                At(self.create(*site, size, Mode::Heap, *failed, op.alignment_operand(operands))?)
             }
             (Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Rem | Op::Wrap(_) | Op::Pow2, _)
             | (Op::BitAnd | Op::BitOr | Op::BitXor | Op::Less | Op::LessOrEqual | Op::Equal, _)
@@ -95,7 +96,7 @@ impl Interpreter<'_> {
         let unknown = Content::Each(Value::Unknown);
         match (op, operands) {
             (Op::Store(cell), [At(p), value, _]) => {
-                self.check(p, &cell.width().into(), Access::Write)?;
+                self.check(p, &self.heap.width(*cell).into(), Access::Write)?;
                 self.heap.poke(p, *cell, self.written(value.clone()))
             }
             (Op::Table(machine, numbers), [At(p), ..]) => self.table(p, *machine, numbers),
@@ -167,8 +168,13 @@ impl Interpreter<'_> {
         size: &Int,
         mode: Mode,
         null: bool,
+        alignment: Option<&Value>,
     ) -> Result<Location, Stop> {
-        let location = self.heap.create(Object::new(Origin::Site(site), null), self.input)?;
+        let mut object = Object::new(Origin::Site(site), null);
+        if let Some(Value::Int(alignment)) = alignment {
+            object.alignment = alignment.clone();
+        }
+        let location = self.heap.create(object, self.input)?;
         if !null {
             self.heap.grant(&location, Extent::new(&Int::ZERO, size, mode)?);
         }

@@ -124,9 +124,9 @@ impl Terms {
                 let (inside, moved) = (self.all([!outside, inside]), self.add(at, patch.shift));
                 // A read that fills a stored value exactly can only be at its cell 0.
                 let exact = matches!(self.contents(patch.source), Contents::Table(cell, values)
-                    if values.len() == 1 && cell.width() == view.cell.width())
+                    if values.len() == 1 && self.width(*cell) == self.width(view.cell))
                     && self.add(patch.start, patch.shift) == Term::ZERO
-                    && self.shift(patch.start, view.cell.width()) == patch.end;
+                    && self.shift(patch.start, self.width(view.cell)) == patch.end;
                 let written = self.read(patch.source, view, if exact { Term::ZERO } else { moved });
                 vec![(outside, self.read(patch.under, view, at)), (inside, written)]
             }
@@ -145,7 +145,7 @@ impl Terms {
         view: View,
         at: Term,
     ) -> Vec<(Prop, Term)> {
-        let width = usize::from(cell.width());
+        let width = usize::from(self.width(cell));
         let aligned = self.form(at).is_multiple_of(&width.into());
         let (mut cases, mut start) = (Vec::new(), 0);
         self.spend(values.len());

@@ -156,7 +156,7 @@ impl Terms {
 
     /// Whether a read at `at` lies wholly outside the patch, and whether wholly inside.
     pub fn overlap(&mut self, patch: &Patch, view: View, at: Term) -> (Prop, Prop) {
-        let past = self.shift(at, view.cell.width());
+        let past = self.shift(at, self.width(view.cell));
         let mut apart = vec![self.at_most(patch.end, patch.start)];
         for (start, end) in [(patch.start, patch.end)].into_iter().chain(patch.window) {
             apart.extend([self.at_most(past, start), self.at_most(end, at)]);
@@ -212,7 +212,7 @@ impl Terms {
         let mut range = Interval::of_cell(view.cell);
         if let Contents::Table(cell, values) = self.contents(memory).clone()
             && cell == view.cell
-            && self.form(at).is_multiple_of(&cell.width().into())
+            && self.form(at).is_multiple_of(&self.width(cell).into())
             && self.spend(values.len() / 64)
         {
             let ranges = values.iter().map(|value| self.range(value.part(view.part)).clone());
@@ -237,7 +237,8 @@ impl Terms {
         view: View,
         at: Term,
     ) -> Option<Term> {
-        let (at, width) = (usize::try_from(self.as_number(at)?).ok()?, usize::from(cell.width()));
+        let (at, width) =
+            (usize::try_from(self.as_number(at)?).ok()?, usize::from(self.width(cell)));
         self.read_entry(cell, values.get(at / width)?, view, at % width)
     }
 

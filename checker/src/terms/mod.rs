@@ -18,7 +18,7 @@ pub use substitute::Substitution;
 pub use sums::Sum;
 
 use crate::linear::{Linear, Var};
-use certs_format::program::Machine;
+use certs_format::program::{Cell, Machine, Program};
 use certs_format::{Int, limits};
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -114,6 +114,7 @@ pub struct Terms {
     symbols: HashMap<String, Term>,
     clock: usize,
     spent: usize,
+    pointer_width: u8,
 }
 
 impl Default for Terms {
@@ -126,6 +127,7 @@ impl Default for Terms {
             symbols: HashMap::new(),
             clock: 0,
             spent: 0,
+            pointer_width: Cell::Pointer.width(),
         };
         terms.number(0);
         terms.number(1);
@@ -135,6 +137,16 @@ impl Default for Terms {
 }
 
 impl Terms {
+    /// An empty store whose pointers are as wide as those of `program`. By default they have 8 cells.
+    pub fn for_program(program: &Program) -> Self {
+        Self { pointer_width: program.width(Cell::Pointer), ..Self::default() }
+    }
+
+    /// How many cells a value of this kind covers.
+    pub fn width(&self, cell: Cell) -> u8 {
+        if cell == Cell::Pointer { self.pointer_width } else { cell.width() }
+    }
+
     pub fn exhausted(&self) -> bool {
         self.spent > limits::TERM_WORK
     }

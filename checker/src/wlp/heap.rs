@@ -198,7 +198,7 @@ impl Execution {
     }
 
     pub fn poke(&mut self, at: &Value, cell: Cell, values: Rc<[Value]>) {
-        let length = self.terms.number(values.len() * usize::from(cell.width()));
+        let length = self.terms.number(values.len() * usize::from(self.terms.width(cell)));
         let source = self.source(Contents::Table(cell, values));
         self.write(at, length, source, Term::ZERO);
     }

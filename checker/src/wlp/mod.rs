@@ -38,7 +38,7 @@ pub fn derive(program: &Program, changes: &Changes) -> Result<Condition, Broken>
         program,
         changes,
         names: program.variables.iter().map(|variable| variable.name.as_str()).zip(0..).collect(),
-        run: Execution::default(),
+        run: Execution::for_program(program),
         loops: BTreeMap::new(),
         blocks: Vec::new(),
         exits: HashMap::new(),
@@ -146,6 +146,9 @@ impl Walk<'_> {
                 let mut values = [Value::default(); 3];
                 for (value, operand) in values.iter_mut().zip(operands) {
                     *value = self.eval(operand)?;
+                }
+                if op.is_alignment(operands) {
+                    return Some(Value::of(self.run.alignment(&values[0])));
                 }
                 let (Op::New { site, .. } | Op::Alloc { site }) = op else {
                     return self.run.apply(op, values, *place);

@@ -7,7 +7,8 @@ use certs_format::program::{Cell, Machine, Op, Place};
 use std::rc::Rc;
 
 impl Execution {
-    /// Any operation but `new` and `alloc`. `None` if the path ends here.
+    /// Any operation but `new` and `alloc`. It takes `alignment` for a guess.
+    /// `None` if the path ends here.
     pub fn apply(&mut self, op: &Op, operands: [Value; 3], place: Place) -> Option<Value> {
         let [p, q, _] = operands;
         let (a, b, terms) = (p.number, q.number, &mut self.terms);
@@ -36,7 +37,7 @@ impl Execution {
             Op::Narrow => return Some(self.narrow(&p, b)),
             Op::Peek(cell) => return Some(self.peek(&p, *cell)),
             Op::Load(cell) => {
-                let width = terms.number(cell.width());
+                let width = terms.number(terms.width(*cell));
                 self.check(&p, width, false, place);
                 return Some(self.peek(&p, *cell));
             }
@@ -88,14 +89,13 @@ impl Execution {
     }
 
     /// `new` or `alloc`, which makes the object `key`.
-    pub fn allocate(
-        &mut self,
-        op: &Op,
-        [size, failed, _]: [Value; 3],
-        key: usize,
-        in_loop: bool,
-    ) -> Value {
+    pub fn allocate(&mut self, op: &Op, operands: [Value; 3], key: usize, in_loop: bool) -> Value {
+        let [size, failed, _] = operands;
         let failed = self.terms.truth(failed.number);
+        // An operand that is left out has the number 0.
+        if let Some(given) = op.alignment_operand(&operands).filter(|a| a.number != Term::ZERO) {
+            self.alignments.insert(key, given.number);
+        }
         let (object, location) = self.create(key, &format!("#object{key}"), in_loop);
         object.chunks = Rc::new([Chunk { start: Term::ZERO, end: size.number, writable: true }]);
         match op {
@@ -103,6 +103,20 @@ impl Execution {
             _ => (object.on_heap, object.null, object.has_cells) = (true, failed, !failed),
         }
         location
+    }
+
+    /// `alignment(at)`. A kept object may be from any site, so it is as unknown as any other.
+    pub fn alignment(&mut self, at: &Value) -> Term {
+        let targets = self.targets(at);
+        let (kept, known): (Vec<_>, Vec<_>) =
+            targets.known.into_iter().partition(|(key, ..)| self.kept.contains(key));
+        let mut result = (targets.open || !kept.is_empty())
+            .then(|| self.terms.symbol(self.guess_name(), Interval::at_least(1)));
+        for (key, _, hit) in known {
+            let value = self.alignments.get(&key).copied().unwrap_or(Term::ONE);
+            result = Some(result.map_or(value, |other| self.terms.choice(hit, value, other)));
+        }
+        result.unwrap_or(Term::ONE)
     }
 
     /// A new symbol for each part that a value of this kind has.
@@ -162,7 +176,7 @@ impl Execution {
     }
 
     fn store(&mut self, at: &Value, cell: Cell, values: Rc<[Value]>, place: Place) {
-        let length = self.terms.number(values.len() * usize::from(cell.width()));
+        let length = self.terms.number(values.len() * usize::from(self.terms.width(cell)));
         self.check(at, length, true, place);
         self.poke(at, cell, values);
     }

@@ -2,8 +2,8 @@
 
 use super::facts::{Facts, Path, Source};
 use crate::terms::{Memory, Part, Prop, Term, Terms, Value};
-use certs_format::program::{Label, Place, VarId};
-use std::collections::{BTreeMap, HashSet};
+use certs_format::program::{Label, Place, Program, VarId};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,9 +58,16 @@ pub struct Execution {
     pub(super) ids: HashSet<Term>,
     /// The numbers of the [kept](super::Kept) objects so far.
     pub(super) kept: HashSet<usize>,
+    /// By its number, the alignment of each object so far that was given one.
+    pub(super) alignments: HashMap<usize, Term>,
 }
 
 impl Execution {
+    /// An empty run whose pointers are as wide as those of `program`.
+    pub fn for_program(program: &Program) -> Self {
+        Self { terms: Terms::for_program(program), ..Self::default() }
+    }
+
     /// `None` if the path ends here.
     pub fn assume(&mut self, prop: Prop, source: Source) -> Option<()> {
         self.state.path = self.facts.extend(self.state.path, prop, source);

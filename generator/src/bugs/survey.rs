@@ -1,5 +1,6 @@
 //! What a program's text suggests about inputs worth trying.
 
+use crate::inputs::stored_as;
 use certs_format::Int;
 use certs_format::input::Origin;
 use certs_format::program::{Cell, Expr, Head, Machine, Op, ParamType, Program, VarId};
@@ -44,7 +45,7 @@ impl Survey {
         }
         let objects = walk.reads.into_iter().map(|(origin, cells)| {
             let cells = if cells.is_empty() { &walk.untraced } else { &cells };
-            (origin, cells.iter().copied().collect::<Vec<_>>())
+            (origin, cells.iter().map(|cell| stored_as(program, *cell)).collect::<Vec<_>>())
         });
         Self {
             objects: objects.filter(|(_, cells)| !cells.is_empty()).collect(),

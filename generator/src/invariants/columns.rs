@@ -24,7 +24,7 @@ pub struct Column {
 
 impl Column {
     pub fn new(terms: &Terms, memory: Memory, cell: Cell, at: &Linear) -> Self {
-        let (at, width) = (traverse::unwrapped(terms, at, |_| true), Int::from(cell.width()));
+        let (at, width) = (traverse::unwrapped(terms, at, |_| true), Int::from(terms.width(cell)));
         let stride = at.shifted(-&at.constant).common_factor(&Int::ZERO);
         let (stride, offset) = match stride {
             _ if stride.is_zero() => (stride, at.constant),

@@ -132,7 +132,7 @@ fn over_ranges(
     tests: &[CellTest],
     end: Option<Term>,
 ) -> Vec<Prop> {
-    let (origin, width) = (motion.at_entry(&cursor.at), Int::from(cursor.view.cell.width()));
+    let (origin, width) = (motion.at_entry(&cursor.at), Int::from(terms.width(cursor.view.cell)));
     let changes: Vec<Linear> =
         motion.steps().iter().map(|step| motion.change(&cursor.at, step)).collect();
     let stride = cursor.at.minus(&origin).common_factor(&Int::ZERO).max(Int::ONE);

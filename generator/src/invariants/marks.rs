@@ -82,7 +82,7 @@ impl Marks {
             if let Contents::Patch(patch) = *terms.contents(earlier) {
                 here.push(match terms.contents(patch.source) {
                     Contents::Table(cell, _) => (
-                        terms.form(patch.end).shifted(-i32::from(cell.width())),
+                        terms.form(patch.end).shifted(-i32::from(terms.width(*cell))),
                         Some(View::number(*cell)),
                     ),
                     _ => (terms.form(patch.end).shifted(-1), None),
@@ -135,7 +135,8 @@ impl Marks {
                 )
             });
             for (place, _) in self.places_in(cursor.entry) {
-                let (ahead, width) = (place.minus(&cursor.at), i32::from(cursor.view.cell.width()));
+                let (ahead, width) =
+                    (place.minus(&cursor.at), i32::from(prover.terms().width(cursor.view.cell)));
                 let gaps =
                     [rises.then(|| ahead.clone()), falls.then(|| ahead.times(&Int::NEG_ONE))];
                 forms.extend(

@@ -185,7 +185,7 @@ fn unchanged_ahead(
     written: &[Written],
 ) -> Option<Prop> {
     let chunk = *written.iter().find(|written| written.head == cursor.head)?.chunks.first()?;
-    let (at, width) = (terms.term(cursor.at.clone()), terms.number(cursor.view.cell.width()));
+    let (at, width) = (terms.term(cursor.at.clone()), terms.number(terms.width(cursor.view.cell)));
     let (here, past) = (terms.quotient(at, width), terms.quotient(chunk.end, width));
     let (lo, hi) = if direction(motion, &cursor.at)? {
         (Term::ZERO, here)

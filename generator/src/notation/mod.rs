@@ -211,11 +211,12 @@ fn operation(op: &Op, values: &[String], (result, name): (&str, &str), post: Str
     match (op, values) {
         (Op::Load(_), [at]) => format!("(∃{name}. {at} ↦ {name} ∧ {post})"),
         (Op::Store(_), [at, value]) => format!("({at} ↦ _ ∗ ({at} ↦ {value} −∗ {}))", unit(post)),
+        (Op::Guess(_), [at]) => Writer::bind(result, &format!("alignment({at})"), post),
         (Op::Any { .. } | Op::Guess(_), _) => format!("(∀{name}. {post})"),
         (Op::Assume, [fact]) => format!("({fact} → {})", unit(post)),
         (Op::Assert, [goal]) => format!("({goal} ∧ {})", unit(post)),
-        (Op::New { .. }, [size]) => format!("(∀{name}. array({name}, {size}) −∗ {post})"),
-        (Op::Alloc { .. }, [size, failed]) => format!(
+        (Op::New { .. }, [size, ..]) => format!("(∀{name}. array({name}, {size}) −∗ {post})"),
+        (Op::Alloc { .. }, [size, failed, ..]) => format!(
             "(∀{name}. ({failed} ∧ is_null({name}) ∨ ¬({failed}) ∧ array({name}, {size})) −∗ {post})"
         ),
         (Op::Read, [at, length]) => format!("(readable({at}, {length}) ∧ {})", unit(post)),

@@ -205,14 +205,15 @@ impl Instances {
                 let mut places = Vec::new();
                 for read in reads.get(memory).into_iter().flatten() {
                     let Atom::Read(_, view, at) = *terms.atom(*read) else { continue };
-                    if view.cell.width() == trigger.view.cell.width()
+                    if terms.width(view.cell) == terms.width(trigger.view.cell)
                         && view.part == trigger.view.part
                     {
                         places.push((terms.form(at).clone(), self.generation(*read).max(own)));
                     }
                 }
                 if let Contents::Patch(patch) = terms.contents(*memory) {
-                    let last = terms.form(patch.end).shifted(-i32::from(trigger.view.cell.width()));
+                    let last =
+                        terms.form(patch.end).shifted(-i32::from(terms.width(trigger.view.cell)));
                     places.extend([(terms.form(patch.start).clone(), own), (last, own)]);
                 }
                 for (at, generation) in places {

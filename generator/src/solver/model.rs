@@ -116,7 +116,7 @@ impl Model {
                 Contents::Patch(patch) => {
                     let (start, end) =
                         (self.term(terms, patch.start)?, self.term(terms, patch.end)?);
-                    let past = &at + view.cell.width();
+                    let past = &at + terms.width(view.cell);
                     if end <= start || past <= start || end <= at {
                         memory = patch.under;
                     } else if start <= at && past <= end && patch.window.is_none() {

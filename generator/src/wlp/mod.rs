@@ -81,7 +81,7 @@ impl<'a> Walk<'a> {
         let mut walk = Self {
             program,
             loops,
-            condition: Condition::default(),
+            condition: Condition { run: Execution::for_program(program), ..Condition::default() },
             blocks: Vec::new(),
             open_loops: Vec::new(),
             open_searches: 0,
@@ -207,6 +207,7 @@ impl<'a> Walk<'a> {
                 }
                 result = match op {
                     Op::New { site, .. } | Op::Alloc { site } => self.allocate(op, values, *site),
+                    _ if op.is_alignment(operands) => Value::of(self.run().alignment(&values[0])),
                     _ => self.run().apply(op, values, *place)?,
                 };
                 if let Op::Any { site, .. } = op {
