@@ -1,6 +1,6 @@
 //! The search for reductions: its thresholds, its limits, and its agreement with brute force.
 
-#[path = "../../checker/tests/lemmas/support.rs"]
+#[path = "../../checker/kernel/tests/lemmas/support.rs"]
 mod support;
 
 use certs_format::Int;

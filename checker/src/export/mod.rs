@@ -2,10 +2,10 @@
 
 mod smt;
 
-use crate::check::{self, Rejection, Verdict};
 use crate::proof::{Closure, Proof, ProofFailure};
 use crate::terms::{Atom, Prop};
 use crate::wlp::{self, State};
+use crate::{Rejection, Verdict};
 use certs_format::container::Certificate;
 use certs_format::limits::EXPORT_BYTES;
 use certs_format::program::{Expr, Head, Loop, Program, VarId};
@@ -27,7 +27,7 @@ pub fn export_within(
     limit: usize,
 ) -> Result<Vec<(String, String)>, Rejection> {
     let (mut script, mut files, mut bytes) = (Script::new(limit), Vec::new(), 0);
-    let checked = check::observe(certificate.clone(), &mut |proof, number, closed| {
+    let checked = crate::observe(certificate.clone(), &mut |proof, number, closed| {
         if number == 0 {
             assert_invariants(&mut script, proof);
         }
