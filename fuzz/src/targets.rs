@@ -72,8 +72,11 @@ fn container(bytes: &[u8]) -> bool {
     Certificate::decode(bytes).map(|decoded| assert_eq!(decoded.encode(), bytes)).is_ok()
 }
 
-/// A program whose goals all fold to `true` does not fail.
+/// Parsing undoes printing, and a program whose goals all fold to `true` does not fail.
 fn program(text: &str) -> bool {
+    if let Ok(file) = certs_format::syntax::File::parse(text) {
+        assert_eq!(certs_format::syntax::File::parse(&file.to_string()), Ok(file));
+    }
     let names = certs_format::program_names(text).unwrap_or_default();
     let Some(Ok(program)) = names.first().map(|(name, _)| Program::parse(text, name)) else {
         return false;

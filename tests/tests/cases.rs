@@ -96,6 +96,12 @@ fn tables() {
     run_group("tables/");
 }
 
+/// Core programs with procedures and globals.
+#[test]
+fn procedures() {
+    run_group("procedures/");
+}
+
 /// Safe programs that the method cannot prove.
 #[test]
 fn outside() {

@@ -186,8 +186,8 @@ fn an_unknown_version_and_trailing_bytes() {
         let mut bytes = proof.encode();
         let longer = fuzz::with_digest(&[&bytes[44..], &[0]].concat());
         assert!(matches!(refusal(&longer), ContainerError::Malformed(_)));
-        bytes[8] += 1;
-        assert_eq!(refusal(&bytes), ContainerError::Version(2));
+        bytes[8] = 3;
+        assert_eq!(refusal(&bytes), ContainerError::Version(3));
     }
     println!("{} forgeries: an unknown version, or a trailing byte", 2 * proofs().count());
 }
