@@ -15,6 +15,11 @@ impl Lit {
         self.0 / 2
     }
 
+    /// Its place in a table of all literals.
+    pub fn index(self) -> usize {
+        self.0
+    }
+
     pub fn is_negated(self) -> bool {
         self.0 % 2 == 1
     }

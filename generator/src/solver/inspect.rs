@@ -1,16 +1,18 @@
 //! Looks at the candidate solution, and finds the first thing that is wrong with it.
 
+use super::clauses::Lit;
+use super::truths::{Candidate, Relevant};
 use super::{Lemma, Model, Solver, integers, products};
 use ctcheck::linear::Var;
-use ctcheck::terms::{Atom, Contents, Node, Prop, Terms};
-use rustc_hash::{FxHashMap, FxHashSet};
+use ctcheck::terms::{Atom, Contents, Prop, Terms};
+use rustc_hash::FxHashSet;
 
 /// Definitions of operands that are added along with one that is needed.
 const DEFINITIONS_AHEAD: usize = 200;
 
 pub enum Finding {
     /// A case of a disjunction that the solution breaks.
-    Choose(Prop),
+    Choose(Lit),
     /// A bound that cuts off a fractional solution.
     Split(Prop),
     Lemmas(Vec<Lemma>),
@@ -21,43 +23,51 @@ pub enum Finding {
     Nothing,
 }
 
-/// Why the formulas hold under the candidate solution. Nothing else has to be meaningful.
-#[derive(Default)]
-pub struct Relevant {
-    pub atoms: Vec<Var>,
-    pub comparisons: Vec<Prop>,
-    seen_atoms: FxHashSet<Var>,
-    seen_props: FxHashSet<Prop>,
-    truths: FxHashMap<Prop, bool>,
-}
-
-impl Relevant {
-    fn add(&mut self, x: Var) {
-        if self.seen_atoms.insert(x) {
-            self.atoms.push(x);
-        }
-    }
-}
-
 impl Solver {
-    pub(super) fn inspect(
-        &mut self,
-        terms: &mut Terms,
-        assumptions: &[Prop],
-        exact: bool,
-    ) -> Finding {
-        let mut relevant = Relevant::default();
-        let roots = || assumptions.iter().rev().chain(&self.standing);
-        let broken = roots().find(|root| !self.holds(terms, **root, &mut relevant)).copied();
-        if broken.is_none() {
-            roots().for_each(|root| self.justify(terms, *root, &mut relevant));
+    pub(super) fn inspect(&mut self, terms: &mut Terms, assumed: &[Lit], exact: bool) -> Finding {
+        let mut relevant = std::mem::take(&mut self.relevant);
+        relevant.next_round();
+        let finding = self
+            .next_case(terms, &mut relevant)
+            .or_else(|| self.check_roots(terms, assumed, &mut relevant))
+            .or_else(|| self.check_definitions(terms, &mut relevant))
+            .unwrap_or_else(|| self.check_values(terms, &relevant, exact));
+        self.relevant = relevant;
+        finding
+    }
+
+    fn candidate<'a>(&'a self, terms: &'a Terms) -> Candidate<'a> {
+        let Self { formulas, clauses, simplex, .. } = self;
+        Candidate { terms, formulas, clauses, simplex }
+    }
+
+    /// Goes on with what the last whole look found broken, which spares a look for each choice.
+    fn next_case(&mut self, terms: &Terms, relevant: &mut Relevant) -> Option<Finding> {
+        while let Some(&lit) = self.broken.front() {
+            let candidate = self.candidate(terms);
+            if !relevant.holds(&candidate, lit) {
+                return Some(Finding::Choose(relevant.case_to_try(&candidate, lit)));
+            }
+            self.broken.pop_front();
         }
-        let finding = match broken {
-            Some(broken) => Some(Finding::Choose(self.case_to_try(terms, broken))),
-            None => self.check_definitions(terms, &mut relevant),
-        };
-        self.work += relevant.truths.len() + 1;
-        finding.unwrap_or_else(|| self.check_values(terms, &relevant, exact))
+        None
+    }
+
+    fn check_roots(
+        &mut self,
+        terms: &Terms,
+        assumed: &[Lit],
+        relevant: &mut Relevant,
+    ) -> Option<Finding> {
+        let (candidate, roots) =
+            (self.candidate(terms), assumed.iter().rev().chain(&self.standing));
+        let broken = roots.clone().filter(|root| !relevant.holds(&candidate, **root));
+        let broken: Vec<Lit> = broken.copied().collect();
+        if broken.is_empty() {
+            roots.for_each(|root| relevant.justify(&candidate, *root));
+        }
+        self.broken.extend(broken);
+        self.next_case(terms, relevant)
     }
 
     fn check_values(&mut self, terms: &mut Terms, relevant: &Relevant, exact: bool) -> Finding {
@@ -84,6 +94,10 @@ impl Solver {
             lemmas = self.instances.spans(terms, &relevant.atoms, &mut model, &self.added);
         }
         if lemmas.is_empty() {
+            lemmas = products::by_powers(terms, relevant, &mut model);
+            lemmas.retain(is_new);
+        }
+        if lemmas.is_empty() {
             lemmas =
                 products::broken_lemmas(terms, relevant, &mut model, &self.added, &mut self.work);
             self.work += 50 * lemmas.len();
@@ -97,77 +111,14 @@ impl Solver {
         if tangents.is_empty() { Finding::Solution(model) } else { Finding::Tangents(tangents) }
     }
 
-    fn holds(&self, terms: &Terms, prop: Prop, relevant: &mut Relevant) -> bool {
-        if let Some(known) = relevant.truths.get(&prop) {
-            return *known;
-        }
-        let truth = match terms.node(prop) {
-            Node::AtLeast(term, bound) => self.assigned(prop).unwrap_or_else(|| {
-                let value = self.simplex.value(terms, terms.form(*term));
-                if prop.is_negated() {
-                    value.compare(&(bound - 1)).is_le()
-                } else {
-                    value.compare(bound).is_ge()
-                }
-            }),
-            // What the search has ruled out must not justify anything, or it would never settle.
-            Node::All(_) if self.assigned(prop) == Some(false) => false,
-            Node::All(parts) if prop.is_negated() => {
-                parts.iter().any(|part| self.holds(terms, !*part, relevant))
-            }
-            Node::All(parts) => parts.iter().all(|part| self.holds(terms, *part, relevant)),
-        };
-        relevant.truths.insert(prop, truth);
-        truth
-    }
-
-    /// Marks the atoms that `prop`, which holds, depends on.
-    fn justify(&self, terms: &Terms, prop: Prop, relevant: &mut Relevant) {
-        if !relevant.seen_props.insert(prop) {
-            return;
-        }
-        match terms.node(prop) {
-            Node::AtLeast(term, _) => {
-                relevant.comparisons.push(prop);
-                terms.form(*term).terms().iter().for_each(|(x, _)| relevant.add(*x));
-            }
-            Node::All(parts) if prop.is_negated() => {
-                let mut cases = parts.iter().map(|part| !*part);
-                let chosen = cases.clone().find(|case| {
-                    self.assigned(*case) == Some(true) && self.holds(terms, *case, relevant)
-                });
-                if let Some(case) =
-                    chosen.or_else(|| cases.find(|case| self.holds(terms, *case, relevant)))
-                {
-                    self.justify(terms, case, relevant);
-                }
-            }
-            Node::All(parts) => parts.iter().for_each(|part| self.justify(terms, *part, relevant)),
-        }
-    }
-
-    /// An open case inside `prop`, which is assigned true and does not hold.
-    /// The last case of an implication is its conclusion, which is the least disturbing one.
-    fn case_to_try(&self, terms: &Terms, mut prop: Prop) -> Prop {
-        let mut relevant = Relevant::default();
-        while let Node::All(parts) = terms.node(prop) {
-            let mut parts = parts.iter().rev().map(|part| part.negated_if(prop.is_negated()));
-            let mut assigned = parts.clone().filter(|part| self.assigned(*part) == Some(true));
-            match assigned.find(|part| !self.holds(terms, *part, &mut relevant)) {
-                Some(part) => prop = part,
-                None => return parts.find(|part| self.assigned(*part).is_none()).unwrap_or(prop),
-            }
-        }
-        prop
-    }
-
-    pub(super) fn definition(&mut self, terms: &mut Terms, x: Var) -> Prop {
+    pub(super) fn definition(&mut self, terms: &mut Terms, x: Var) -> Lit {
         if let Some(known) = self.definitions.get(&x) {
             return *known;
         }
         let definition = terms.definition(x);
         self.instances.inherit(terms, definition, x);
-        *self.definitions.entry(x).or_insert(definition)
+        let lit = self.formulas.number(terms, &mut self.clauses, definition);
+        *self.definitions.entry(x).or_insert(lit)
     }
 
     /// An unsigned read of unknown cells is tied to the signed one only where both are in use.
@@ -198,15 +149,18 @@ impl Solver {
                 continue;
             }
             let definition = self.definition(terms, x);
-            if self.holds(terms, definition, relevant) {
-                self.justify(terms, definition, relevant);
+            let candidate = self.candidate(terms);
+            if relevant.holds(&candidate, definition) {
+                relevant.justify(&candidate, definition);
             } else if self.added.contains(&Lemma::Define(x)) {
-                return Some(Finding::Choose(self.case_to_try(terms, definition)));
+                self.broken.push_back(definition);
             } else {
                 missing.push(x);
             }
         }
-        (!missing.is_empty()).then(|| Finding::Lemmas(self.with_operands(terms, missing)))
+        self.next_case(terms, relevant).or_else(|| {
+            (!missing.is_empty()).then(|| Finding::Lemmas(self.with_operands(terms, missing)))
+        })
     }
 
     /// The definitions of `atoms` and of what they are built from, which saves a round for each.

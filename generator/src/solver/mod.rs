@@ -4,6 +4,7 @@
 //! breaks, and adds a definition, instance or product only when the solution needs it.
 
 mod clauses;
+mod formulas;
 mod inspect;
 mod instances;
 mod integers;
@@ -14,6 +15,7 @@ mod simplex;
 mod spans;
 #[cfg(test)]
 mod tests;
+mod truths;
 
 pub use instances::{Trigger, history, triggers, triggers_of_sum};
 pub use model::Model;
@@ -21,10 +23,13 @@ pub use model::Model;
 use clauses::{Clauses, Lit, Origin};
 use ctcheck::linear::{Linear, Var};
 use ctcheck::terms::{Node, Prop, Term, Terms};
+use formulas::Formulas;
 use inspect::Finding;
 use rustc_hash::{FxHashMap, FxHashSet};
 use simplex::{Conflict, Simplex};
+use std::collections::VecDeque;
 use std::time::Instant;
+use truths::Relevant;
 
 /// Splits on fractional values in one query.
 const MOST_SPLITS: usize = 120;
@@ -86,15 +91,16 @@ pub struct Effort {
 pub struct Solver {
     clauses: Clauses,
     simplex: Simplex,
-    /// The formula of each variable, and the way back.
-    props: Vec<Prop>,
-    variables: FxHashMap<Prop, usize>,
+    formulas: Formulas,
     /// How much of the trail the simplex has seen, and its mark before each literal.
     marks: Vec<usize>,
     added: FxHashSet<Lemma>,
     /// The lemmas that every solution must meet. A definition counts only where its atom does.
-    standing: Vec<Prop>,
-    definitions: FxHashMap<Var, Prop>,
+    standing: Vec<Lit>,
+    definitions: FxHashMap<Var, Lit>,
+    relevant: Relevant,
+    /// The formulas that the solution broke when all were last looked at.
+    broken: VecDeque<Lit>,
     instances: instances::Instances,
     cut_next: bool,
     work: usize,
@@ -129,13 +135,14 @@ impl Solver {
                 }
                 continue;
             }
-            match self.inspect(terms, assumptions, effort.exact_products && tangents < 24) {
-                Finding::Choose(prop) => self.decide(terms, prop),
+            match self.inspect(terms, &assumed, effort.exact_products && tangents < 24) {
+                Finding::Choose(lit) => self.decide(lit),
                 Finding::Nothing => break,
                 Finding::Split(_) if splits >= MOST_SPLITS => break,
                 Finding::Split(prop) => {
                     splits += 1;
-                    self.decide(terms, prop);
+                    let lit = self.encode(terms, prop);
+                    self.decide(lit);
                 }
                 Finding::Lemmas(lemmas) => self.add_lemmas(terms, lemmas),
                 Finding::Tangents(lemmas) => {
@@ -149,7 +156,7 @@ impl Solver {
     }
 
     fn spent(&self) -> usize {
-        self.work + self.simplex.work
+        self.work + self.simplex.work + self.relevant.work / 2
     }
 
     /// Puts all assumptions on level 1. Gives one that is false already.
@@ -166,8 +173,7 @@ impl Solver {
         None
     }
 
-    fn decide(&mut self, terms: &Terms, prop: Prop) {
-        let lit = self.encode(terms, prop);
+    fn decide(&mut self, lit: Lit) {
         self.clauses.open_level();
         self.clauses.assign(lit, None);
     }
@@ -178,53 +184,30 @@ impl Solver {
             if !self.added.insert(lemma.clone()) {
                 continue;
             }
-            let formula = match lemma {
-                Lemma::Define(x) => self.definition(terms, x),
-                _ => {
-                    self.standing.push(lemma.formula(terms));
-                    self.standing[self.standing.len() - 1]
-                }
+            let lit = if let Lemma::Define(x) = lemma {
+                let definition = self.definition(terms, x);
+                self.encode(terms, self.formulas.prop(definition))
+            } else {
+                let formula = lemma.formula(terms);
+                let lit = self.encode(terms, formula);
+                self.standing.push(lit);
+                lit
             };
-            let lit = self.encode(terms, formula);
             self.clauses.add(vec![lit], Origin::Lemma(lemma));
         }
     }
 
     fn backtrack(&mut self, level: usize) {
         self.clauses.backtrack(level);
+        self.broken.clear();
         if let Some(mark) = self.marks.get(self.clauses.trail.len()) {
             self.simplex.restore(*mark);
             self.marks.truncate(self.clauses.trail.len());
         }
     }
 
-    fn prop_of(&self, lit: Lit) -> Prop {
-        self.props[lit.variable()].negated_if(lit.is_negated())
-    }
-
-    fn assigned(&self, prop: Prop) -> Option<bool> {
-        let variable = self.variables.get(&prop.positive())?;
-        self.clauses.value(Lit::new(*variable, prop.is_negated()))
-    }
-
     fn encode(&mut self, terms: &Terms, prop: Prop) -> Lit {
-        if let Some(variable) = self.variables.get(&prop.positive()) {
-            return Lit::new(*variable, prop.is_negated());
-        }
-        let variable = self.clauses.fresh();
-        self.props.push(prop.positive());
-        self.variables.insert(prop.positive(), variable);
-        if let Node::All(parts) = terms.node(prop) {
-            let whole = Lit::new(variable, false);
-            let mut some_part_fails = vec![whole];
-            for part in parts {
-                let part = self.encode(terms, *part);
-                self.clauses.add(vec![!whole, part], Origin::Structure);
-                some_part_fails.push(!part);
-            }
-            self.clauses.add(some_part_fails, Origin::Structure);
-        }
-        Lit::new(variable, prop.is_negated())
+        self.formulas.encode(terms, &mut self.clauses, prop)
     }
 
     /// Draws all consequences of the trail. Gives a clause that is false.
@@ -238,7 +221,7 @@ impl Solver {
     fn tell_simplex(&mut self, terms: &Terms) -> Result<(), Conflict> {
         while let Some(&lit) = self.clauses.trail.get(self.marks.len()) {
             let mark = self.simplex.mark();
-            if let Node::AtLeast(term, bound) = terms.node(self.prop_of(lit)) {
+            if let Node::AtLeast(term, bound) = terms.node(self.formulas.prop(lit)) {
                 let limit = if lit.is_negated() { bound - 1 } else { bound.clone() };
                 self.simplex.restrict(terms, *term, lit.is_negated(), limit, lit)?;
             }
@@ -249,8 +232,9 @@ impl Solver {
     }
 
     fn add_conflict(&mut self, terms: &Terms, conflict: &Conflict) -> usize {
-        let scaled =
-            |(lit, factor): &(Lit, _)| Some(terms.as_comparison(self.prop_of(*lit))?.times(factor));
+        let scaled = |(lit, factor): &(Lit, _)| {
+            Some(terms.as_comparison(self.formulas.prop(*lit))?.times(factor))
+        };
         let forms: Vec<Linear> = conflict.iter().filter_map(scaled).collect();
         let origin = match &forms[..] {
             // Two bounds on one term: the checker orders those itself.
@@ -266,7 +250,7 @@ impl Solver {
             assumptions: decisions
                 .into_iter()
                 .chain(refuted)
-                .map(|lit| self.prop_of(lit))
+                .map(|lit| self.formulas.prop(lit))
                 .collect(),
             lemmas,
         }

@@ -1,7 +1,7 @@
 //! Which two facts to multiply, when the solution gives a product a value that its factors rule out.
 
-use super::inspect::Relevant;
 use super::integers::is_short;
+use super::truths::Relevant;
 use super::{Lemma, Model};
 use certs_format::Int;
 use ctcheck::linear::{Linear, Var};
@@ -144,6 +144,31 @@ fn multiplied(terms: &Terms, products: &Products, p: &Linear, q: &Linear) -> Opt
         }
     }
     Some((sum, new))
+}
+
+/// Lemmas that make each wrong product with a power of two right, as long as the power keeps its
+/// value. A power has few values, so this ends.
+///
+/// ```c
+/// len = 256 >> layer;
+/// for (start = 0; start < 256; start += 2 * len)
+///     r[start + len] = 0;
+/// ```
+pub fn by_powers(terms: &mut Terms, relevant: &Relevant, model: &mut Model) -> Vec<Lemma> {
+    let mut lemmas = Vec::new();
+    for (power, rest, wrong) in splits(terms, relevant, model) {
+        let is_power = |(x, _): &(Var, Int)| matches!(terms.atom(*x), Atom::Power(_));
+        let values = model.form(terms, &power).zip(model.form(terms, &rest));
+        if let Some((value, other)) = values.filter(|_| wrong && power.terms().iter().all(is_power))
+        {
+            let size = terms.term(if other < Int::ZERO { rest.times(&Int::NEG_ONE) } else { rest });
+            let above = power.shifted(-value);
+            for side in [above.times(&Int::NEG_ONE), above].map(|side| terms.term(side)) {
+                lemmas.push(Lemma::Product(side.min(size), side.max(size)));
+            }
+        }
+    }
+    lemmas
 }
 
 /// Lemmas that make each wrong product right as long as one factor keeps its value.

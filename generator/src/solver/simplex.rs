@@ -7,6 +7,7 @@ use ctcheck::linear::{Linear, Var};
 use ctcheck::terms::{Interval, Term, Terms};
 use dashu_int::ops::Abs;
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 /// Pivots of one check after which Bland's rule, which cannot cycle, takes over.
@@ -68,6 +69,13 @@ impl Simplex {
         form.terms()
             .iter()
             .fold(start, |sum, (x, c)| sum.plus_times(c, &self.atom_value(terms, *x)))
+    }
+
+    pub fn term_value(&self, terms: &Terms, term: Term) -> Cow<'_, Rational> {
+        match self.forms.get(&term) {
+            Some(column) => Cow::Borrowed(&self.columns[*column].value),
+            None => Cow::Owned(self.value(terms, terms.form(term))),
+        }
     }
 
     fn add_column(&mut self, form: Linear, value: Rational, range: Interval) -> usize {
