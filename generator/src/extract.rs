@@ -2,7 +2,7 @@
 
 use crate::certify::names::Names;
 use crate::certify::reduce::{self, Reduced, Union};
-use crate::invariants::{self, Tier};
+use crate::invariants::{self, Scope, Tier};
 use crate::prover::Prover;
 use crate::thresholds::Effort;
 use crate::wlp::Condition;
@@ -42,7 +42,7 @@ pub fn thresholds(statement: &Statement) -> Result<Thresholds, SyntaxError> {
     let precise = exact.is_some();
     let all = exact.unwrap_or_else(|| {
         let every: Vec<usize> = (0..prover.condition.run.obligations.len()).collect();
-        invariants::infer(&mut prover, Tier::Bounds, &every);
+        invariants::infer(&mut prover, Tier::Bounds, Scope::All, &every);
         obligations.iter().filter_map(|o| sliced(&mut prover, &parameters, o)).collect()
     });
     let mut union = Union::new(&parameters);

@@ -16,6 +16,7 @@ pub mod reproducer;
 mod solver;
 pub mod thresholds;
 mod traverse;
+mod unsupported;
 mod wlp;
 
 pub use account::explain;

@@ -2,15 +2,16 @@
 
 use crate::doubt::{Doubt, Reason, uncovered_parameter};
 use crate::inputs::{self, NoInput};
-use crate::invariants::{self, Tier};
-use crate::prover::{Gap, Invariant, Prover};
+use crate::invariants::{self, Scope, Tier};
+use crate::prover::{Care, Gap, Invariant, Prover};
 use crate::solver::Answer;
+use crate::unsupported::{self, Unsupported};
 use crate::wlp::Condition;
 use crate::{bugs, certify};
 use certs_format::SyntaxError;
 use certs_format::container::{Certificate, Claim};
 use certs_format::input::Input;
-use certs_format::program::Program;
+use certs_format::program::{Place, Program};
 use certs_format::statement::Statement;
 use ctcheck::Checked;
 use ctcheck::runs::{self, Failure};
@@ -36,27 +37,36 @@ pub enum Outcome {
 }
 
 enum Stage {
-    Infer(Tier),
+    Infer(Tier, Scope),
     /// Runs the solutions of the open obligations, and fuzzes with this effort.
     Fuzz(u32),
     /// Solves for a failure within this many iterations, with this much work.
     Unroll(usize, usize),
 }
 
-const STAGES: [Stage; 12] = [
-    Stage::Infer(Tier::Bounds),
+const STAGES: [Stage; 15] = [
+    Stage::Infer(Tier::Bounds, Scope::All),
     Stage::Fuzz(0),
-    Stage::Infer(Tier::Cases),
+    Stage::Infer(Tier::Cases, Scope::Sources),
+    Stage::Infer(Tier::Elements, Scope::Sources),
+    Stage::Infer(Tier::Contents, Scope::Sources),
+    Stage::Infer(Tier::Cases, Scope::All),
     Stage::Unroll(1, 100_000),
     Stage::Unroll(2, 200_000),
-    Stage::Infer(Tier::Elements),
-    Stage::Infer(Tier::Contents),
+    Stage::Infer(Tier::Elements, Scope::All),
+    Stage::Infer(Tier::Contents, Scope::All),
     Stage::Fuzz(1),
     Stage::Unroll(4, 1_000_000),
     Stage::Unroll(10, 3_000_000),
     Stage::Fuzz(4),
     Stage::Unroll(34, 6_000_000),
 ];
+
+/// The unrollings that are still tried once no proof can exist.
+const BRIEF_UNROLLINGS: [(usize, usize); 2] = [(1, 100_000), (2, 200_000)];
+
+/// An input, and how its run fails.
+type Failing = (Input, Failure);
 
 /// Proves or refutes a statement. Deep programs need the stack of [`certs_format::limits::with_stack`].
 ///
@@ -110,12 +120,14 @@ struct Attempt<'a> {
     open: Vec<(usize, Gap)>,
     failed_invariant: Option<(Invariant, Gap)>,
     hints: Vec<Input>,
+    unsupported: Option<Unsupported>,
 }
 
 impl<'a> Attempt<'a> {
     fn new(statement: &'a Statement, program: &'a Program, prover: Prover) -> Self {
         let (open, hints) = Default::default();
-        Self { statement, program, prover, open, failed_invariant: None, hints }
+        let unsupported = Unsupported::find(program);
+        Self { statement, program, prover, open, failed_invariant: None, hints, unsupported }
     }
 
     fn run(mut self) -> Result<Claim, Box<Doubt>> {
@@ -128,16 +140,21 @@ impl<'a> Attempt<'a> {
         {
             self.blames_program(&failure)?;
         }
-        let mut proved = self.try_proof(false);
+        if self.unsupported.is_some()
+            && let Some(failing) = self.search(Vec::new(), 0)
+            && self.is_unsupported_run(&failing)
+        {
+            return self.without_proof(failing.1.place);
+        }
+        let has_loops = !self.prover.condition.loops.is_empty();
+        let mut proved = self.try_proof(if has_loops { Care::Brief } else { Care::Full });
         for stage in STAGES {
             if proved || self.prover.must_stop() {
                 break;
             }
             let failing = match stage {
-                Stage::Infer(tier) => {
-                    let open: Vec<usize> = self.open.iter().map(|(number, _)| *number).collect();
-                    invariants::infer(&mut self.prover, tier, &open);
-                    proved = self.try_proof(tier > Tier::Bounds);
+                Stage::Infer(tier, scope) => {
+                    proved = self.infer(tier, scope);
                     continue;
                 }
                 Stage::Fuzz(effort) => self.fuzz(effort),
@@ -147,11 +164,10 @@ impl<'a> Attempt<'a> {
                     0,
                 ),
             };
-            if let Some(input) = failing {
-                let (input, failure) = bugs::shrink(self.program, input);
-                return self
-                    .blames_program(&failure)
-                    .map(|()| Claim::Refutation(input.to_string()));
+            match failing {
+                Some(it) if self.is_unsupported_run(&it) => return self.without_proof(it.1.place),
+                Some((input, _)) => return self.refutation(input),
+                None => {}
             }
         }
         if !proved {
@@ -164,6 +180,58 @@ impl<'a> Attempt<'a> {
         })
     }
 
+    fn refutation(&self, input: Input) -> Result<Claim, Box<Doubt>> {
+        let (input, failure) = bugs::shrink(self.program, input);
+        self.blames_program(&failure).map(|()| Claim::Refutation(input.to_string()))
+    }
+
+    fn is_unsupported_run(&self, (input, failure): &Failing) -> bool {
+        self.unsupported.as_ref().is_some_and(|it| it.explains(self.program, input, failure))
+    }
+
+    /// A run reaches the `unsupported()` at `place`. Only a bug on the way could give a verdict.
+    fn without_proof(mut self, place: Place) -> Result<Claim, Box<Doubt>> {
+        let places = self.unsupported.take().map(|it| it.places).unwrap_or_default();
+        let obligations = &self.prover.condition.run.obligations;
+        self.open.retain(|(number, _)| !places.contains(&obligations[*number].place));
+        let (ignored, deadline) = (unsupported::ignored(self.program), self.prover.deadline);
+        let failing = self.fuzz(0).or_else(|| {
+            BRIEF_UNROLLINGS.into_iter().find_map(|(rounds, work)| {
+                self.search(inputs::from_unrolling(&ignored, rounds, work, deadline), 0)
+            })
+        });
+        let claim = failing.and_then(|(input, _)| self.refutation(input).ok());
+        claim.ok_or_else(|| Box::new(Doubt { place: Some(place), ..Reason::Imprecise.into() }))
+    }
+
+    /// Moves the first open obligation of an `unsupported()` to the front, if there is one.
+    fn put_unsupported_first(&mut self) -> bool {
+        let (obligations, unsupported) =
+            (&self.prover.condition.run.obligations, &self.unsupported);
+        let found = self.open.iter().position(|(number, _)| {
+            unsupported.as_ref().is_some_and(|it| it.places.contains(&obligations[*number].place))
+        });
+        found.inspect(|at| self.open[..=*at].rotate_right(1)).is_some()
+    }
+
+    /// The program whose failing runs are looked for.
+    fn searched(&self) -> &Program {
+        self.unsupported.as_ref().map_or(self.program, |unsupported| &unsupported.failing)
+    }
+
+    /// Whether the invariants of a tier complete the proof.
+    fn infer(&mut self, tier: Tier, scope: Scope) -> bool {
+        let open: Vec<usize> = self.open.iter().map(|(number, _)| *number).collect();
+        if !invariants::infer(&mut self.prover, tier, scope, &open) {
+            return false;
+        }
+        self.try_proof(match (tier, scope) {
+            (_, Scope::Sources) => Care::Brief,
+            (Tier::Bounds, _) => Care::Full,
+            _ => Care::Thorough,
+        })
+    }
+
     fn reopen(&mut self) {
         let obligations = self.prover.condition.run.obligations.iter().enumerate();
         self.open = obligations
@@ -173,17 +241,17 @@ impl<'a> Attempt<'a> {
     }
 
     /// Whether every obligation, and every invariant that they use, now has an argument.
-    fn try_proof(&mut self, mut thorough: bool) -> bool {
+    fn try_proof(&mut self, mut care: Care) -> bool {
         loop {
             for (number, _) in std::mem::take(&mut self.open) {
                 let obligation = self.prover.condition.run.obligations[number];
                 let argued = if self.prover.must_stop() {
                     Err(None)
                 } else {
-                    self.prover.argue(obligation.path, obligation.goal, thorough)
+                    self.prover.argue(obligation.path, obligation.goal, care)
                 };
                 // One gap is enough to need the next stage, so the others are spared the long way.
-                thorough &= argued.is_ok();
+                care = if argued.is_ok() { care } else { Care::Brief };
                 self.open.extend(argued.err().map(|gap| (number, gap)));
             }
             let loops = self.prover.condition.loops.iter();
@@ -208,7 +276,8 @@ impl<'a> Attempt<'a> {
     }
 
     /// Runs the solutions of some open obligations, and searches around them if none fails.
-    fn fuzz(&mut self, effort: u32) -> Option<Input> {
+    fn fuzz(&mut self, effort: u32) -> Option<Failing> {
+        self.put_unsupported_first();
         let numbers: Vec<usize> =
             self.open.iter().take(HINTED_OBLIGATIONS).map(|(number, _)| *number).collect();
         let mut hints = Vec::new();
@@ -216,8 +285,8 @@ impl<'a> Attempt<'a> {
             let Some(hint) = self.solution(number).filter(|hint| !hints.contains(hint)) else {
                 continue;
             };
-            if let runs::Outcome::Fails(_) = runs::run(self.program, &hint, HINT_STEPS) {
-                return Some(hint);
+            if let runs::Outcome::Fails(failure) = runs::run(self.searched(), &hint, HINT_STEPS) {
+                return Some((hint, failure));
             }
             hints.push(hint);
         }
@@ -238,10 +307,10 @@ impl<'a> Attempt<'a> {
         }
     }
 
-    fn search(&mut self, hints: Vec<Input>, effort: u32) -> Option<Input> {
-        let found = bugs::search(self.program, &hints, self.prover.deadline, effort);
+    fn search(&mut self, hints: Vec<Input>, effort: u32) -> Option<Failing> {
+        let found = bugs::search(self.searched(), &hints, self.prover.deadline, effort);
         self.hints.extend(hints);
-        found.map(|(input, _)| input)
+        found
     }
 
     /// A failure of C that may be the contract's fault is a doubt, and no refutation.
@@ -259,6 +328,9 @@ impl<'a> Attempt<'a> {
 
     fn doubt(mut self) -> Doubt {
         let reason = self.prover.must_stop().then(|| stopped(self.prover.deadline));
+        if self.put_unsupported_first() {
+            self.failed_invariant = None;
+        }
         if let Some(((id, invariant), gap)) = self.failed_invariant.take() {
             let at = (self.program.loops[id], self.prover.condition.loops[&id].head, invariant);
             return Doubt::about(&self.prover, reason.unwrap_or(Reason::InvariantFails), at, gap);

@@ -12,9 +12,20 @@ use std::time::Instant;
 /// The solver's work on one obligation, and on an attempt to shorten its proof.
 const OBLIGATION_WORK: usize = 3_000_000;
 const SHORTENING_WORK: usize = 30_000;
+/// Its work on an obligation that will be tried again.
+const BRIEF_WORK: usize = 60_000;
 
 /// A loop, and a formula that holds at its head.
 pub type Invariant = (usize, Prop);
+
+/// How hard to try an obligation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Care {
+    Brief,
+    Full,
+    /// Also from the facts that seem not to bear on it.
+    Thorough,
+}
 
 /// What closes an obligation.
 #[derive(Clone, Debug, Default)]
@@ -115,16 +126,17 @@ impl Prover {
         Hypotheses { facts, invariants: invariants.collect() }
     }
 
-    /// Proves `goal` on `path`. With `thorough`, also from the facts that seem not to bear on it.
-    pub fn argue(&mut self, path: Path, goal: Prop, thorough: bool) -> Result<Argument, Gap> {
+    /// Proves `goal` on `path`.
+    pub fn argue(&mut self, path: Path, goal: Prop, care: Care) -> Result<Argument, Gap> {
         if let Some(known) = self.arguments.get(&(path, goal)) {
             return Ok(known.clone());
         }
         let context = self.index.near(&self.condition, path, &[goal], &[]);
         let earlier = self.earlier_argument(path, goal);
-        let mut outcome = earlier.map_or_else(|| self.argue_from(&context, path, goal), Ok);
-        if outcome.is_err() && thorough && !context.is_whole {
-            outcome = self.argue_from(&self.index.whole(&self.condition, path), path, goal);
+        let work = if care == Care::Brief { BRIEF_WORK } else { OBLIGATION_WORK };
+        let mut outcome = earlier.map_or_else(|| self.argue_from(&context, (path, goal), work), Ok);
+        if outcome.is_err() && care == Care::Thorough && !context.is_whole {
+            outcome = self.argue_from(&self.index.whole(&self.condition, path), (path, goal), work);
         }
         if let Ok(argument) = &outcome {
             self.used.extend(&argument.invariants);
@@ -143,7 +155,12 @@ impl Prover {
     }
 
     /// Prefers the invariants that are in use already, since each new one needs two more proofs.
-    fn argue_from(&mut self, context: &Context, path: Path, goal: Prop) -> Result<Argument, Gap> {
+    fn argue_from(
+        &mut self,
+        context: &Context,
+        (path, goal): (Path, Prop),
+        work: usize,
+    ) -> Result<Argument, Gap> {
         let (all, mut solver) = (self.hypotheses(context, path), Solver::default());
         let mut fewer = all.clone();
         fewer.invariants.retain(|(invariant, _)| self.used.contains(invariant));
@@ -153,7 +170,7 @@ impl Prover {
         {
             return Ok(fewer.argument(core));
         }
-        let mut argument = match self.solve(&mut solver, &all.with(!goal), OBLIGATION_WORK) {
+        let mut argument = match self.solve(&mut solver, &all.with(!goal), work) {
             Answer::Impossible(core) => all.argument(core),
             Answer::Possible(model) => return Err(Some(Box::new(model))),
             Answer::Undecided => return Err(None),
@@ -193,7 +210,7 @@ impl Prover {
                     if let Some((path, goal)) =
                         self.duty(invariant, on_entry).filter(|(_, goal)| *goal != Prop::TRUE)
                     {
-                        self.argue(path, goal, true).map_err(|gap| (invariant, gap))?;
+                        self.argue(path, goal, Care::Thorough).map_err(|gap| (invariant, gap))?;
                     }
                 }
                 done.insert(invariant);

@@ -4,7 +4,7 @@ pub mod names;
 pub mod reduce;
 
 use crate::inputs::{self, NoInput};
-use crate::prover::{Argument, Invariant, Prover};
+use crate::prover::{Argument, Care, Invariant, Prover};
 use crate::solver::Lemma;
 use crate::thresholds::Effort;
 use crate::traverse;
@@ -121,7 +121,7 @@ impl<'a> Writer<'a> {
         if goal == Prop::TRUE {
             return Some(());
         }
-        let argument = self.prover.argue(path, goal, true).ok()?;
+        let argument = self.prover.argue(path, goal, Care::Thorough).ok()?;
         if matches!(label, Label::Check(_)) && argument.lemmas.len() <= 2 * REDUCIBLE_SIZE {
             let mut plain = argument.clone();
             plain.lemmas.retain(|lemma| !matches!(lemma, Lemma::Combine(_)));

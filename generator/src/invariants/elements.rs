@@ -47,12 +47,24 @@ impl Elements<'_> {
         claims.extend(self.like_stores(terms, element, k));
         claims.extend(self.with_other_fields(terms, written.head, element.number, k));
         for (lo, hi) in self.ranges(terms, written) {
-            for claim in claims.iter().filter(|claim| claim.positive() != Prop::TRUE) {
+            // A link may lead only to the elements in use:
+            //     items[used].up = open;
+            //     open = used++;
+            //     open = items[open].up;
+            let is_link = element.object == Term::ZERO && self.is_own_index(terms, hi);
+            let link = is_link.then(|| terms.at_most(element.number, hi));
+            for claim in claims.iter().chain(&link).filter(|it| it.positive() != Prop::TRUE) {
                 let failure = terms.first(First { level, lo, hi, test: !*claim });
                 props.push(terms.less(hi, failure));
             }
         }
         props
+    }
+
+    /// Whether a moving index flows into the column's elements.
+    fn is_own_index(&self, terms: &Terms, index: Term) -> bool {
+        let mut atoms = terms.form(index).terms().iter().map(|(x, _)| x);
+        atoms.any(|x| self.uses.atoms.contains(x) && !self.motion.is_old(terms, *x))
     }
 
     /// The comparisons with values that the loop leaves alone. Anything else in one is taken as 0.
@@ -159,9 +171,9 @@ impl Elements<'_> {
         let Some((start, end)) = whole else { return Vec::new() };
         let [start, end] = [start, end].map(|at| self.index(terms, terms.form(at).clone()));
         let mut spans = vec![(start, end)];
-        let mut cursors = Vec::from_iter(self.marks.cursors.iter().filter(|it| {
+        let mut cursors = Vec::from_iter(self.marks.stores.iter().filter(|it| {
             let column = Column::new(terms, it.head, it.view.cell, &it.at);
-            it.head == written.head && it.written.is_some() && column == *self.column
+            it.head == written.head && column == *self.column
         }));
         // Of writes side by side, the lowest is where the part in use ends.
         cursors.sort_by_key(|cursor| (cursor.at.terms(), &cursor.at.constant));

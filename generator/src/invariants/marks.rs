@@ -2,6 +2,7 @@
 
 use super::context_of;
 use super::motion::{Inner, Motion, owner};
+use super::noise::is_scrambled;
 use super::survey::{Clues, Survey};
 use crate::prover::Prover;
 use crate::solver::{history, triggers};
@@ -12,6 +13,9 @@ use ctcheck::terms::{Atom, Contents, Memory, Prop, Term, Terms, View};
 
 const MARKS_PER_OBJECT: usize = 10;
 const MOST_CURSORS: usize = 12;
+/// A read through a pointer of unknown object is a cursor in each, and must not crowd out the writes.
+const FEWEST_STORES: usize = 3;
+const MOST_STORES: usize = 48;
 
 /// A read or write of the loop, at a place that moves with it.
 #[derive(Clone, PartialEq)]
@@ -30,6 +34,8 @@ type Mark = (Linear, Option<View>);
 pub struct Marks {
     since: usize,
     pub cursors: Vec<Cursor>,
+    /// The cursors that write, also those beyond the limit on `cursors`.
+    pub stores: Vec<Cursor>,
     /// The reads and searches, older than the loop, that what is known on entry speaks of.
     known: Vec<Var>,
     /// What is known on entry.
@@ -41,7 +47,10 @@ pub struct Marks {
 impl Marks {
     pub fn new(prover: &mut Prover, survey: &mut Survey, id: usize, clues: &Clues) -> Self {
         let (motion, context) = (survey.motion(prover, id), context_of(prover, id, true));
-        let cursors = cursors(prover, survey, &motion, clues);
+        let mut cursors = cursors(prover, survey, &motion, clues);
+        let first_store = cursors.partition_point(|cursor| cursor.written.is_none());
+        let stores = cursors[first_store..].to_vec();
+        cursors.truncate(MOST_CURSORS.max(first_store + FEWEST_STORES));
         let mut facts: Vec<Prop> = context
             .facts
             .iter()
@@ -56,7 +65,7 @@ impl Marks {
             traverse::atoms(terms, props, model.moving.iter().map(|moving| moving.entry), |_| true);
         known.retain(|x| motion.is_old(terms, *x) && terms.atom_support(*x).bound == 0);
         known.retain(|x| matches!(terms.atom(*x), Atom::Read(..) | Atom::First(_)));
-        let mut marks = Self { since, cursors, known, facts, places: Vec::new() };
+        let mut marks = Self { since, cursors, stores, known, facts, places: Vec::new() };
         let read = marks
             .cursors
             .iter()
@@ -165,7 +174,10 @@ impl Marks {
                 let at = terms.term(place.clone());
                 let (now, before) =
                     (terms.read(written.head, view, at), terms.read(written.entry, view, at));
-                props.extend([terms.equal(now, before), terms.equal(now, Term::ZERO)]);
+                let after = terms.read(written.back.unwrap_or(written.head), view, at);
+                if !is_scrambled(terms, before) && !is_scrambled(terms, after) {
+                    props.extend([terms.equal(now, before), terms.equal(now, Term::ZERO)]);
+                }
             }
         }
         props
@@ -244,7 +256,7 @@ fn cursors(prover: &mut Prover, survey: &Survey, motion: &Motion, clues: &Clues)
                 && survey.objects_read.contains(&owner(terms, head))
                 && !motion.is_old_form(terms, &cursor.at)
                 && !cursors.contains(&cursor)
-                && cursors.len() < MOST_CURSORS
+                && cursors.len() < if value.is_some() { MOST_STORES } else { MOST_CURSORS }
             {
                 cursors.push(cursor);
             }

@@ -6,10 +6,12 @@ mod carried;
 mod cases;
 mod columns;
 mod contents;
+mod dependencies;
 mod elements;
 mod fixed;
 mod marks;
 mod motion;
+mod noise;
 mod relations;
 mod restate;
 mod sums;
@@ -18,8 +20,9 @@ mod widths;
 
 use crate::context::Context;
 use crate::prover::{Hypotheses, Invariant, Prover};
-use crate::solver::{Answer, Solver, triggers};
-use ctcheck::terms::{Node, Prop, Term};
+use crate::solver::{Answer, Model, Solver, history, triggers};
+use crate::traverse;
+use ctcheck::terms::{Atom, Node, Prop, Term};
 use ctcheck::wlp::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
@@ -31,6 +34,8 @@ const SINGLE_WORK: usize = 60_000;
 /// On a quantified candidate, from few hypotheses.
 const NARROW_WORK: usize = 600_000;
 const MOST_CANDIDATES: usize = 700;
+/// The sources of the open goals are tried alone if there are this many times as many loops.
+const SOURCES_AMONG: usize = 4;
 
 /// Each tier costs more than the one before. The last has the candidates of all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,32 +56,73 @@ struct Point {
     context: Context,
     /// What the last successful test rested on.
     core: Option<Vec<Invariant>>,
+    /// The same for each candidate that was proved alone. Once there is one, all are tested alone.
+    cores: FxHashMap<Prop, Vec<Invariant>>,
 }
 
 struct Inference<'a> {
     prover: &'a mut Prover,
     tier: Tier,
     survey: Survey,
+    /// The loops that get candidates.
+    wanted: BTreeSet<usize>,
     children: BTreeMap<Option<usize>, Vec<usize>>,
     /// How many of each loop's invariants were established before this tier.
     settled: FxHashMap<usize, usize>,
     points: FxHashMap<(usize, bool), Point>,
 }
 
+/// The loops that get candidates.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    /// Those that the open goals mention, if they are few among the others.
+    Sources,
+    /// All that the open obligations can use.
+    All,
+}
+
 /// Adds to the prover's invariants those of a tier that may help with the `open` obligations.
-pub fn infer(prover: &mut Prover, tier: Tier, open: &[usize]) {
-    let wanted = loops_behind(prover, open);
+/// Says whether any loop was in scope.
+pub fn infer(prover: &mut Prover, tier: Tier, scope: Scope, open: &[usize]) -> bool {
+    let (mut wanted, loops) = (loops_behind(prover, open), &prover.condition.loops);
+    if scope == Scope::Sources {
+        let sources = &sources(prover, open) & &wanted;
+        if sources.is_empty() || SOURCES_AMONG * sources.len() > wanted.len() {
+            return false;
+        }
+        wanted = sources;
+    }
+    let outwards = |id: &usize| std::iter::successors(Some(*id), |id| loops[id].parent);
     let mut children: BTreeMap<Option<usize>, Vec<usize>> = BTreeMap::new();
-    for id in wanted {
-        children.entry(prover.condition.loops[&id].parent).or_default().push(id);
+    for id in BTreeSet::from_iter(wanted.iter().flat_map(outwards)) {
+        children.entry(loops[&id].parent).or_default().push(id);
     }
     let survey = Survey::new(prover, tier, open);
     let (settled, points) = Default::default();
-    let mut inference = Inference { prover, tier, survey, children, settled, points };
+    let mut inference = Inference { prover, tier, survey, wanted, children, settled, points };
     for id in inference.children.get(&None).cloned().unwrap_or_default() {
         inference.stabilise(id);
         inference.points.clear();
     }
+    true
+}
+
+/// The loops whose symbols and memories the obligations' goals are built from.
+fn sources(prover: &Prover, open: &[usize]) -> BTreeSet<usize> {
+    let (condition, terms) = (&prover.condition, &prover.condition.run.terms);
+    let goals = open.iter().map(|number| condition.run.obligations[*number].goal);
+    let mut times = Vec::new();
+    for x in traverse::atoms(terms, goals, [], |_| true) {
+        match terms.atom(x) {
+            Atom::Symbol(..) => times.push(terms.atom_support(x).newest),
+            Atom::Read(memory, ..) => {
+                let earlier = history(terms, *memory, |_| None);
+                times.extend(earlier.iter().map(|(memory, _)| terms.memory_time(*memory)));
+            }
+            _ => {}
+        }
+    }
+    times.into_iter().filter_map(|time| prover.index.loop_at(condition, time)).collect()
 }
 
 /// The loops that the obligations can use, and those that these loops can use in turn.
@@ -140,7 +186,7 @@ impl Inference<'_> {
 
     fn propose(&mut self, id: usize) {
         let mut candidates = self.prover.condition.loops[&id].declared.clone();
-        if !self.prover.must_stop() {
+        if self.wanted.contains(&id) && !self.prover.must_stop() {
             candidates.extend(self.survey.candidates(self.prover, id, self.tier));
         }
         let known = self.prover.invariants.entry(id).or_default();
@@ -161,6 +207,7 @@ impl Inference<'_> {
             solver: Solver::default(),
             context: context_of(self.prover, id, on_entry),
             core: None,
+            cores: FxHashMap::default(),
         });
         let still_holds = |(id, prop): &Invariant| self.prover.invariants[id].contains(prop);
         let before = self.prover.invariants[&id].len();
@@ -203,40 +250,67 @@ impl Inference<'_> {
             return failed;
         }
         let hypotheses = self.prover.hypotheses(&point.context, path);
-        let all = self.prover.terms().all(goals.iter().map(|(_, goal)| *goal));
-        match self.prover.solve(&mut point.solver, &hypotheses.with(!all), JOINT_WORK) {
-            Answer::Impossible(core) => {
-                point.core = Some(hypotheses.argument(core).invariants);
+        if point.cores.is_empty() {
+            let all = self.prover.terms().all(goals.iter().map(|(_, goal)| *goal));
+            match self.prover.solve(&mut point.solver, &hypotheses.with(!all), JOINT_WORK) {
+                Answer::Impossible(core) => {
+                    point.core = Some(hypotheses.argument(core).invariants);
+                    return failed;
+                }
+                Answer::Possible(mut model) => failed.extend(self.broken(&mut model, &goals)),
+                Answer::Undecided => {}
+            }
+            if !failed.is_empty() {
                 return failed;
             }
-            Answer::Possible(mut model) => {
-                let broken = goals.iter().filter(|(_, goal)| {
-                    model.holds(&self.prover.condition.run.terms, *goal) == Some(false)
-                });
-                failed.extend(broken.map(|(candidate, _)| *candidate));
-            }
-            Answer::Undecided => {}
-        }
-        if failed.is_empty() {
-            let mut core = Vec::new();
             point.solver = Solver::default();
-            for (candidate, goal) in goals {
-                if let Some(used) = self.prove_from_its_like(&hypotheses, candidate, (path, goal)) {
-                    core.extend(used);
-                    continue;
-                }
-                match self.prover.solve(&mut point.solver, &hypotheses.with(!goal), SINGLE_WORK) {
-                    Answer::Impossible(one) => core.extend(hypotheses.argument(one).invariants),
-                    Answer::Possible(_) => drop(failed.insert(candidate)),
-                    Answer::Undecided => {
-                        failed.insert(candidate);
-                        // What it learnt in vain would slow the next query.
-                        point.solver = Solver::default();
-                    }
-                }
-            }
-            point.core = failed.is_empty().then_some(core);
         }
+        self.test_singly(point, &hypotheses, path, &goals)
+    }
+
+    /// The candidates whose goals are false in a model.
+    fn broken(&self, model: &mut Model, goals: &[(Prop, Prop)]) -> Vec<Prop> {
+        let terms = &self.prover.condition.run.terms;
+        let broken = goals.iter().filter(|(_, goal)| model.holds(terms, *goal) == Some(false));
+        broken.map(|(candidate, _)| *candidate).collect()
+    }
+
+    /// The candidates that cannot be shown one by one. If there are none, the point gets its core.
+    fn test_singly(
+        &mut self,
+        point: &mut Point,
+        hypotheses: &Hypotheses,
+        path: Path,
+        goals: &[(Prop, Prop)],
+    ) -> FxHashSet<Prop> {
+        let assumed: FxHashSet<Invariant> = hypotheses.invariants.iter().map(|it| it.0).collect();
+        let (mut failed, mut whole_core) = (FxHashSet::default(), Vec::new());
+        for &(candidate, goal) in goals {
+            let earlier = point.cores.get(&candidate).cloned();
+            let earlier = earlier.filter(|core| core.iter().all(|it| assumed.contains(it)));
+            if failed.contains(&candidate) {
+                continue;
+            }
+            let known =
+                earlier.or_else(|| self.prove_from_its_like(hypotheses, candidate, (path, goal)));
+            let core = known.or_else(|| {
+                match self.prover.solve(&mut point.solver, &hypotheses.with(!goal), SINGLE_WORK) {
+                    Answer::Impossible(core) => return Some(hypotheses.argument(core).invariants),
+                    Answer::Possible(mut model) => failed.extend(self.broken(&mut model, goals)),
+                    // What it learnt in vain would slow the next query.
+                    Answer::Undecided => point.solver = Solver::default(),
+                }
+                None
+            });
+            match core {
+                Some(core) => {
+                    whole_core.extend(&core);
+                    point.cores.insert(candidate, core);
+                }
+                None => drop(failed.insert(candidate)),
+            }
+        }
+        point.core = failed.is_empty().then_some(whole_core);
         failed
     }
 

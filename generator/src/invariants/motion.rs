@@ -4,7 +4,7 @@
 use super::survey::Survey;
 use crate::prover::Prover;
 use crate::traverse;
-use crate::wlp::Written;
+use crate::wlp::{Moving, Written};
 use certs_format::Int;
 use ctcheck::linear::{Linear, Var};
 use ctcheck::terms::{Atom, Contents, Memory, Part, Prop, Term, Terms};
@@ -150,11 +150,28 @@ impl Motion {
             .fold(form.clone(), |form, quantity| form.substitute(quantity.atom, &quantity.entry))
     }
 
+    /// The facts of the body that hold whenever an iteration comes back, in their order.
+    pub fn tests(&self, prover: &Prover) -> Vec<Prop> {
+        let (facts, model) = (&prover.condition.run.facts, &prover.condition.loops[&self.id]);
+        let path = model.back.iter().flat_map(|(path, _)| facts.on(*path));
+        let inside = path.take_while(|fact| model.facts.contains(fact));
+        let mut tests: Vec<Prop> = inside.map(|fact| facts.get(fact).prop).collect();
+        tests.reverse();
+        tests
+    }
+
+    /// From the loop's own test, or from one that every iteration must pass to come back.
+    ///
+    /// ```c
+    /// n = 347;
+    /// do { p += 16; } while (--n);
+    /// ```
     fn count_trips(&self, prover: &Prover) -> Option<Linear> {
         let (run, model) = (&prover.condition.run, &prover.condition.loops[&self.id]);
-        let test = run.facts.get(model.facts.clone().next()?).prop;
+        let mut tests = self.tests(prover);
+        tests.push(run.facts.get(model.facts.clone().next()?).prop);
         let steps = self.steps_of(&self.whole_ways);
-        traverse::comparisons(&run.terms, [test]).into_iter().find_map(|comparison| {
+        traverse::comparisons(&run.terms, tests).into_iter().find_map(|comparison| {
             let slack =
                 traverse::unwrapped(&run.terms, &run.terms.as_comparison(comparison)?, |_| true);
             let change = self.change(&slack, steps.first()?);
@@ -290,11 +307,13 @@ impl Motion {
 /// The quantities that matter.
 fn quantities(prover: &mut Prover, survey: &Survey, id: usize) -> Vec<Quantity> {
     let (clues, model) = (survey.clues(prover, id), prover.condition.loops[&id].clone());
+    let later = prover.condition.loops.range(id + 1..).map(|(_, later)| later);
+    let inner = later.take_while(|later| model.facts.contains(&later.head));
+    let inner: Vec<Moving> = inner.flat_map(|inner| &inner.moving).copied().collect();
     let (terms, since) = (prover.terms(), model.head_times.start);
     let mut found = Vec::new();
     for moving in &model.moving {
-        if let Some(atom) = terms.as_variable(moving.symbol).filter(|x| survey.matters.contains(x))
-        {
+        if let Some(atom) = terms.as_variable(moving.symbol).filter(|x| survey.is_followed(*x)) {
             let entry = terms.form(moving.entry).clone();
             let (back, value) = (moving.back.unwrap_or(moving.symbol), moving.value);
             found.push(Quantity {
@@ -307,10 +326,14 @@ fn quantities(prover: &mut Prover, survey: &Survey, id: usize) -> Vec<Quantity> 
             });
         }
     }
-    let backs = model.moving.iter().filter(|moving| {
-        terms.as_variable(moving.symbol).is_some_and(|x| survey.matters.contains(&x))
-    });
-    let backs: Vec<Term> = backs.filter_map(|moving| moving.back).collect();
+    // A cell may matter only as where the cursor of an inner loop starts:
+    //     at = in->at;
+    //     while (left--) c = *at++;
+    //     in->at = at;
+    let matters =
+        |moving: &&Moving| terms.as_variable(moving.symbol).is_some_and(|x| survey.is_followed(x));
+    let mut backs: Vec<Term> = inner.iter().filter(matters).map(|moving| moving.entry).collect();
+    backs.extend(model.moving.iter().filter(matters).filter_map(|moving| moving.back));
     let props = clues.goals.iter().chain(&clues.guards).copied();
     for x in traverse::atoms(terms, props, backs, |x| terms.atom_support(x).newest >= since) {
         let Atom::Read(memory, view, at) = *terms.atom(x) else { continue };

@@ -2,16 +2,21 @@
 
 use super::Tier;
 use super::columns::{self, Column, Uses};
+use super::dependencies::Dependencies;
 use super::elements::Elements;
+use super::fixed::Rows;
 use super::marks::Marks;
 use super::motion::{Motion, owner};
-use super::{bounds, carried, cases, fixed, relations, sums, widths};
+use super::{bounds, carried, cases, fixed, noise, relations, sums, widths};
 use crate::prover::Prover;
 use crate::traverse;
+use crate::wlp::Condition;
 use ctcheck::linear::{Linear, Var};
-use ctcheck::terms::{Atom, Contents, Memory, Prop};
+use ctcheck::terms::{Memory, Prop};
+use ctcheck::wlp::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// Facts after a loop, and formulas in all, that are searched for comparisons about it.
@@ -21,6 +26,8 @@ const MOST_FORMULAS: usize = 150;
 pub struct Survey {
     /// The atoms that some open goal or some fact depends on.
     pub matters: FxHashSet<Var>,
+    /// Those of them that an iteration scrambles, and that no open goal asks about.
+    noise: FxHashSet<Var>,
     /// The objects whose contents are among those atoms.
     pub objects_read: FxHashSet<String>,
     /// The open obligations, by the loops whose symbols or memories they mention.
@@ -65,10 +72,22 @@ impl Survey {
         let before = written
             .flat_map(|written| written.sources.iter().map(|source| (*source, written.entry)))
             .collect();
-        let (matters, memories) = dependencies(prover, open.values().copied());
-        let objects_read = memories.into_iter().map(|memory| owner(terms, memory)).collect();
+        let facts = facts_before(condition, open.keys().copied());
+        let facts = facts.map(|fact| condition.run.facts.get(fact).prop);
+        let read = Dependencies::of(condition, open.values().copied().chain(facts));
+        let mut noise = noise::scrambled(condition);
+        if !noise.is_empty() {
+            let goals = open.values().copied();
+            let needed = match tier {
+                Tier::Bounds => FxHashSet::from_iter(traverse::atoms(terms, goals, [], |_| true)),
+                _ => Dependencies::of(condition, goals).atoms,
+            };
+            noise.retain(|x| !needed.contains(x));
+        }
+        let objects_read = read.memories().map(|memory| owner(terms, memory)).collect();
         let mut survey = Self {
-            matters,
+            matters: read.atoms,
+            noise,
             objects_read,
             goals_about,
             open,
@@ -84,33 +103,60 @@ impl Survey {
     }
 
     pub fn candidates(&mut self, prover: &mut Prover, id: usize, tier: Tier) -> Vec<Prop> {
-        let wide = if tier == Tier::Elements { Tier::Bounds } else { tier };
         let (motion, clues) = (self.motion(prover, id), self.clues(prover, id));
-        let marks = Marks::new(prover, self, id, &clues);
-        let mut conditional = bounds::from_clues(prover, self, &motion, &clues);
-        conditional.extend(marks.cursor_bounds(prover, &motion));
-        conditional.extend(relations::orders(prover, &motion));
-        let mut plain: Vec<Linear> = bounds::from_values(prover, &motion);
+        let mut rows = None;
+        if fixed::is_nonlinear(prover, &motion) {
+            rows = Rows::at_head(prover, self, &motion).filter(|rows| rows.cover(&motion));
+        }
+        let list = rows.as_ref().and_then(|rows| rows.list(prover.terms(), &motion));
+        let mut candidates = self.guesses(prover, &motion, &clues, tier);
+        if let Some(rows) = rows {
+            // The list says all that there is to say of the counters.
+            let terms = prover.terms();
+            let mut models = rows.models();
+            candidates.retain(|candidate| {
+                let mut truths = models.iter_mut().map(|model| model.holds(terms, *candidate));
+                truths.all(|truth| truth.is_none_or(|holds| holds && list.is_none()))
+            });
+        }
+        candidates.extend(list);
+        candidates
+    }
+
+    fn guesses(
+        &mut self,
+        prover: &mut Prover,
+        motion: &Motion,
+        clues: &Clues,
+        tier: Tier,
+    ) -> Vec<Prop> {
+        let (id, wide) = (motion.id, if tier == Tier::Elements { Tier::Bounds } else { tier });
+        let marks = Marks::new(prover, self, id, clues);
+        let mut conditional = bounds::from_clues(prover, self, motion, clues);
+        conditional.extend(marks.cursor_bounds(prover, motion));
+        conditional.extend(relations::orders(prover, motion));
+        let mut plain: Vec<Linear> = bounds::from_values(prover, motion);
         plain.extend(conditional.iter().cloned());
-        plain.extend(relations::linear(prover, &motion, wide));
+        plain.extend(relations::linear(prover, motion, wide));
         let mut candidates: Vec<Prop> =
             plain.iter().map(|form| prover.terms().non_negative(form)).collect();
-        candidates.extend(relations::congruences(prover, &motion));
-        candidates.extend(widths::digit_counts(prover, &motion, wide));
-        candidates.extend(cases::value_sets(prover, &motion));
+        candidates.extend(relations::congruences(prover, motion));
+        candidates.extend(widths::digit_counts(prover, motion, wide));
+        candidates.extend(cases::value_sets(prover, motion));
         candidates.extend(marks.kept_cells(prover, id));
         let split = if wide >= Tier::Cases { &plain[..] } else { &[] };
-        candidates.extend(carried::candidates(prover, self, &motion, &clues, split));
+        candidates.extend(carried::candidates(prover, self, motion, clues, split));
         if tier >= Tier::Elements {
-            candidates.extend(self.about_elements(prover, &motion, &marks));
+            candidates.extend(self.about_elements(prover, motion, &marks));
         }
         if tier >= Tier::Contents {
-            candidates.extend(marks.quantified(prover, self, &motion, &clues));
+            candidates.extend(marks.quantified(prover, self, motion, clues));
         }
         if wide >= Tier::Cases {
-            candidates.extend(cases::by_state(prover, &motion));
-            candidates.extend(fixed::values_at_head(prover, self, &motion));
-            candidates.extend(cases::conditional(prover, &motion, &conditional, &plain));
+            candidates.extend(cases::by_state(prover, motion));
+            let rows = Rows::at_head(prover, self, motion);
+            candidates.extend(rows.and_then(|rows| rows.list(prover.terms(), motion)));
+            candidates.extend(cases::conditional(prover, motion, &conditional, &plain));
         }
         candidates
     }
@@ -131,6 +177,11 @@ impl Survey {
         }
         props.extend(sums::budgets(terms, motion, marks, &model.written));
         props
+    }
+
+    /// Whether a symbol of a loop's head is worth candidates.
+    pub fn is_followed(&self, x: Var) -> bool {
+        self.matters.contains(&x) && !self.noise.contains(&x)
     }
 
     pub fn open_goals(&self) -> impl Iterator<Item = Prop> {
@@ -173,57 +224,16 @@ impl Survey {
     }
 }
 
-/// Every atom and memory that the goals or any fact depend on, also through loops and memory.
-fn dependencies(
-    prover: &Prover,
-    goals: impl Iterator<Item = Prop>,
-) -> (FxHashSet<Var>, FxHashSet<Memory>) {
-    let (condition, terms) = (&prover.condition, &prover.condition.run.terms);
-    let facts = (1..condition.run.facts.next()).map(|fact| condition.run.facts.get(fact).prop);
-    let mut props: Vec<Prop> = goals.chain(facts).collect();
-    let moving = condition.loops.values().flat_map(|model| &model.moving);
-    let moving: FxHashMap<Var, _> =
-        moving.filter_map(|moving| Some((terms.as_variable(moving.symbol)?, moving))).collect();
-    let written = condition.loops.values().flat_map(|model| &model.written);
-    let written: FxHashMap<Memory, _> = written
-        .flat_map(|written| written.sources.iter().map(move |source| (*source, written)))
-        .collect();
-    let (mut found, mut seen, mut roots) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
-    while !props.is_empty() || !roots.is_empty() {
-        let mut memories = Vec::new();
-        for x in
-            traverse::atoms(terms, std::mem::take(&mut props), std::mem::take(&mut roots), |x| {
-                found.insert(x)
-            })
-        {
-            roots.extend(
-                moving
-                    .get(&x)
-                    .iter()
-                    .flat_map(|moving| [Some(moving.entry), moving.back])
-                    .flatten(),
-            );
-            if let Atom::Read(memory, ..) = terms.atom(x) {
-                memories.push(*memory);
-            }
-        }
-        while let Some(memory) = memories.pop() {
-            match terms.contents(memory) {
-                _ if !seen.insert(memory) => {}
-                Contents::Unknown => memories.extend(
-                    written.get(&memory).iter().flat_map(|w| [Some(w.entry), w.back]).flatten(),
-                ),
-                Contents::Filled(byte) => roots.push(*byte),
-                Contents::Table(_, values) => {
-                    roots.extend(values.iter().flat_map(|value| [value.number, value.object]))
-                }
-                Contents::Merge(_, a, b) => memories.extend([a, b]),
-                Contents::Patch(patch) => {
-                    roots.extend([patch.start, patch.end]);
-                    memories.extend([patch.under, patch.source]);
-                }
-            }
+/// The facts that a run can meet between its start and an open obligation.
+fn facts_before(condition: &Condition, open: impl Iterator<Item = usize>) -> Range<Path> {
+    let mut end = 1;
+    for number in open {
+        end = end.max(condition.run.obligations[number].path + 1);
+    }
+    for model in condition.loops.values() {
+        if model.facts.start <= end || !model.declared.is_empty() {
+            end = end.max(model.facts.end);
         }
     }
-    (found, seen)
+    condition.start.unwrap_or(0) + 1..end
 }

@@ -6,7 +6,7 @@ mod holders;
 mod summarise;
 mod unroll;
 
-pub use summarise::{Carried, LoopModel, Written};
+pub use summarise::{Carried, LoopModel, Moving, Written};
 
 use certs_format::input::Origin;
 use certs_format::program::{Cell, Expr, Label, Op, ParamType, Program, VarId};
