@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-/// The only C target, with the newest version of the translation to the core language.
-pub const C_TARGET: &str = "x86_64-linux, translation 2";
+/// The target of `cc` on x86-64 Linux, with the newest version of the translation to the core language.
+pub const C_TARGET: &str = "x86_64-linux, translation 3";
 
 /// A claim's subject. Checking against the source rebuilds it and requires equality.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,0 +1,277 @@
+//! Functions that have a contract but no body. Each gets one that does all its contract allows.
+
+use certs_format::program::Place;
+
+use super::calls::Call;
+use super::context::{Context, UnitRef};
+use super::contracts::{self, Part};
+use super::functions::{self, Head};
+use super::program::Gap;
+use super::scopes::{self, Binding};
+use super::tree::*;
+use super::types::Type;
+use super::values::Value;
+use super::{assignments, claims, library, records, terms};
+use crate::Error;
+use crate::error::Result;
+use crate::parse::clauses::{Clause, ClauseKind, Dialect};
+use crate::parse::lexer::split_outside;
+
+/// A callee, as one unit calls it with one list of types.
+pub struct Bodiless {
+    key: (usize, String),
+    types: Vec<Type>,
+    function: Result<FunctionId>,
+    /// The calls that give it something which may hold a pointer, with what to say of each.
+    pointer_calls: Vec<(Place, Error)>,
+}
+
+/// What a callee's contract says.
+#[derive(Default)]
+struct Terms {
+    checks: Vec<Expr>,
+    /// The addresses that `assigns` names, worked out before anything changes.
+    addresses: Vec<Statement>,
+    writes: Vec<Expr>,
+    has_assigns: bool,
+    /// Whether it may change or free more than `writes` says.
+    exceeds_assigns: bool,
+    /// The arguments that `assigns` or `frees` mentions, which `const` does not protect.
+    mentioned: Vec<Expr>,
+}
+
+fn leads_to_pointers(cx: &mut Context, ty: &Type) -> bool {
+    records::holds_pointers(cx, ty.pointee().unwrap_or(ty))
+}
+
+pub fn call(cx: &mut Context, call: &Call, arguments: Vec<Value>) -> Result<Value> {
+    let (key, returns) = ((cx.frame.own.index, call.name.to_owned()), call.returns());
+    let types = arguments.iter().map(|argument| argument.ty.without_variable_lengths());
+    let types = Vec::from_iter(types.chain([returns.clone()]));
+    let is_same = |known: &Bodiless| {
+        known.key == key
+            && known.types.len() == types.len()
+            && known.types.iter().zip(&types).all(|(x, y)| x.is_alike(y))
+    };
+    let index = cx.functions.bodiless.iter().position(is_same).unwrap_or_else(|| {
+        let function = define(cx, call, types.split_last().map_or(&[], |all| all.1));
+        cx.functions.bodiless.push(Bodiless {
+            key: key.clone(),
+            types: types.clone(),
+            function,
+            pointer_calls: Vec::new(),
+        });
+        cx.functions.bodiless.len() - 1
+    });
+    let message = format!("a callback that `{}`, which has no body, may be given", call.name);
+    let doubt = (cx.place(), cx.unsupported(message).error().clone());
+    let doubt =
+        arguments.iter().any(|argument| leads_to_pointers(cx, &argument.ty)).then_some(doubt);
+    let callee = &mut cx.functions.bodiless[index];
+    callee.pointer_calls.extend(doubt);
+    let id = callee.function.clone()?;
+    cx.facts.has_bodiless_callee = true;
+    cx.assume_that(format!(
+        "`{}` has no body here: it makes no memory error if its precondition holds, changes only \
+         what its contract and `const` allow, and keeps no pointer after it returns",
+        call.name
+    ));
+    let value =
+        functions::call(cx, id, arguments.into_iter().map(Value::plain).collect(), &returns)?;
+    Ok(Value::new(returns, value))
+}
+
+fn define(cx: &mut Context, call: &Call, types: &[Type]) -> Result<FunctionId> {
+    let outer = std::mem::replace(&mut cx.is_placeless, true);
+    let function = functions::build(cx, call.name, |cx| body(cx, call, types));
+    cx.is_placeless = outer;
+    let (function, id) = (function?, cx.functions.reserve());
+    cx.functions.set(id, function);
+    Ok(id)
+}
+
+fn body(cx: &mut Context, call: &Call, types: &[Type]) -> Result<(Head, Vec<Statement>)> {
+    let (mut head, mut arguments, mut terms) =
+        (Head::returning(cx, &call.returns()), Vec::new(), Terms::default());
+    for ty in types {
+        let name = cx.symbols.temporary("argument", ty.sort());
+        let argument = Value::new(ty.clone(), Expr::variable(name, ty.sort()));
+        terms.checks.extend(
+            ty.is_record().then(|| super::values::discard(cx, argument.clone())).transpose()?,
+        );
+        head.parameters.push(name);
+        arguments.push(argument);
+    }
+    // It may read anything, whatever its contract asks for.
+    terms.checks.push(Expr::perform(Primitive::Assert, vec![Expr::truth(true)], None));
+    cx.inputs.fresh.clear();
+    contracts::each_part(cx, call.name, &arguments, &mut |cx, part| {
+        add_part(cx, part, &mut terms)
+    })?;
+    if !terms.has_assigns || terms.exceeds_assigns {
+        (terms.addresses, terms.writes) =
+            (Vec::new(), change_reachable(cx, &arguments, &terms.mentioned));
+    }
+    terms.writes.extend(cx.unit().is_noreturn(call.name).then(|| library::halt(cx)));
+    if let Some(result) = head.returned.clone() {
+        terms.writes.push(match result.cells() {
+            Some(cells) => Expr::perform(
+                Primitive::Havoc,
+                vec![cells.address.clone(), records::size(cx, &result.ty)?],
+                None,
+            ),
+            None => {
+                let value = cx.guess(
+                    if result.ty.is_bool() { Sort::Truth } else { result.ty.sort() },
+                    Vec::new(),
+                )?;
+                assignments::store(cx, result.clone(), Value::new(result.ty, value))?
+            }
+        });
+    }
+    let [checks, writes] =
+        [terms.checks, terms.writes].map(|steps| steps.into_iter().map(Statement::Evaluate));
+    Ok((head, checks.chain(terms.addresses).chain(writes).collect()))
+}
+
+fn add_part(cx: &mut Context, part: Part, terms: &mut Terms) -> Result<()> {
+    let (condition, goal) = match part {
+        Part::Declared(claim) => {
+            let (claim, condition) = *claim?;
+            (condition.unwrap_or(Expr::truth(true)), claims::holds(cx, claim)?)
+        }
+        Part::Clause(clause) => match clause.kind {
+            ClauseKind::Requires => {
+                let term = terms::parse(cx, &clause.tokens, clause.dialect, false)?;
+                (contracts::condition(cx, clause)?, terms::formula(cx, &term, clause.dialect)?)
+            }
+            ClauseKind::Unreadable(why) => {
+                return Err(cx.unsupported(format!("a callee's clause, as {why}")));
+            }
+            ClauseKind::Assigns | ClauseKind::Frees | ClauseKind::Allocates => {
+                return add_changes(cx, clause, terms);
+            }
+        },
+    };
+    terms.checks.push(Expr::perform(Primitive::Assert, vec![condition.implies(goal)], None));
+    Ok(())
+}
+
+fn add_changes(cx: &mut Context, clause: &Clause, terms: &mut Terms) -> Result<()> {
+    terms.has_assigns = true;
+    let targets = clause.tokens.split(|token| token.is("\\from")).next().unwrap_or_default();
+    for token in targets {
+        if let Some(Binding::Value(argument)) = scopes::current(cx).names.get(&token.text) {
+            terms.mentioned.push(argument.expr.clone());
+        }
+    }
+    for tokens in split_outside(targets, ",") {
+        let target = terms::parse(cx, tokens, clause.dialect, false);
+        if clause.kind == ClauseKind::Assigns {
+            terms.exceeds_assigns |=
+                target.and_then(|it| add_write(cx, &it, clause.dialect, terms)).is_err();
+            continue;
+        }
+        terms.exceeds_assigns = true;
+        // Only a heap object is ever taken as freed, so what `frees` names must be one.
+        if clause.kind == ClauseKind::Frees {
+            let pointer = terms::pointer(cx, &target?, clause.dialect)?.expr;
+            let check = Expr::perform(
+                Primitive::MayFree,
+                vec![library::about_to_be_freed(cx, pointer)],
+                None,
+            );
+            terms.checks.push(Expr::choice(
+                contracts::condition(cx, clause)?,
+                check,
+                Expr::nothing(),
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn add_write(
+    cx: &mut Context,
+    target: &crate::parse::syntax::Expr,
+    dialect: Dialect,
+    terms: &mut Terms,
+) -> Result<()> {
+    let (start, bytes) = match (target.name(), target.call()) {
+        (Some("\\nothing" | "\\result"), _) => return Ok(()),
+        (_, Some((name, [pointer, rest @ ..]))) if name.starts_with("__CPROVER_object_") => {
+            let size =
+                rest.first().map(|size| terms::value(cx, size, Dialect::Cbmc)).transpose()?;
+            (
+                terms::pointer(cx, pointer, Dialect::Cbmc)?.expr,
+                size.filter(|it| it.ty.is_integer()).map(Value::plain),
+            )
+        }
+        _ => claims::span_of(cx, target, dialect).map(|span| (span.start, Some(span.bytes)))?,
+    };
+    let primitive = if bytes.is_some() { Primitive::Overwrite } else { Primitive::Clobber };
+    let mut operands = Vec::new();
+    for value in [start].into_iter().chain(bytes) {
+        let name = cx.symbols.holder(value.sort);
+        operands.push(Expr::variable(name, value.sort));
+        terms.addresses.push(Statement::Declare(name, Some(value)));
+    }
+    terms.writes.push(Expr::perform(primitive, operands, None));
+    Ok(())
+}
+
+/// Changes, and may free, all that the arguments and the globals lead to.
+fn change_reachable(cx: &mut Context, arguments: &[Value], mentioned: &[Expr]) -> Vec<Expr> {
+    let mut steps = vec![Expr::perform(Primitive::ChangeGlobals, Vec::new(), None)];
+    for Value { ty, expr } in arguments {
+        if leads_to_pointers(cx, ty) {
+            return vec![Expr::perform(Primitive::ChangeAll, Vec::new(), None)];
+        } else if ty.pointee().is_some_and(|target| !target.is_const() || mentioned.contains(expr))
+        {
+            steps.extend(
+                [Primitive::Clobber, Primitive::Endanger]
+                    .map(|it| Expr::perform(it, vec![expr.clone()], None)),
+            );
+        }
+    }
+    steps
+}
+
+/// Once the address of any function is taken, a callee that is given pointers may call it.
+pub fn refuse_callbacks(cx: &mut Context) {
+    if cx.functions.indirect.candidates.is_empty() {
+        return;
+    }
+    for callee in cx.functions.bodiless.iter().filter(|callee| !callee.pointer_calls.is_empty()) {
+        let id = callee.function.as_ref();
+        if let Some(function) = id.ok().and_then(|id| cx.functions.all.get_mut(id.0)) {
+            function.body =
+                vec![Statement::Evaluate(Expr::perform(Primitive::Unsupported, Vec::new(), None))];
+            cx.gaps.extend(
+                callee.pointer_calls.iter().cloned().map(|(place, error)| Gap { place, error }),
+            );
+        }
+    }
+}
+
+/// Lists what such a callee could do unseen, now that the whole program is known.
+pub fn list_assumptions(cx: &mut Context, entry: &str) {
+    if !cx.facts.has_bodiless_callee {
+        return;
+    }
+    let is_callable = |own: &UnitRef| {
+        own.unit.functions().iter().any(|it| it.name != entry && !own.unit.is_static(&it.name))
+    };
+    if !cx.functions.indirect.candidates.is_empty() || cx.sources.units.iter().any(is_callable) {
+        cx.assume_that("a function without a body calls no function of the project");
+    }
+    if cx.facts.stores_pointers {
+        cx.assume_that(
+            "a function without a body follows no pointer in memory but those that the types of \
+             its arguments and of the globals show",
+        );
+    }
+    if cx.facts.has_setjmp {
+        cx.assume_that("a function without a body does not call `longjmp`");
+    }
+}

@@ -1,0 +1,221 @@
+//! Turns the preprocessor's output into tokens with positions in the user's files.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+
+use super::comments::Original;
+use super::lexer::{Lexer, MAX_TOKENS, Position, Token, TokenKind};
+use super::outline::options_change_meaning;
+use crate::Error;
+use crate::build::paths;
+use crate::error::in_file;
+
+pub struct File {
+    pub path: String,
+    /// `None` for a system header.
+    pub original: Option<Original>,
+}
+
+/// Each macro's changes in order: how many tokens came before, and the text after the name.
+pub type Macros = HashMap<String, Vec<(usize, Option<String>)>>;
+
+#[derive(Default)]
+pub struct Stream {
+    pub tokens: Vec<Token>,
+    /// File 0 is the one compiled.
+    pub files: Vec<File>,
+    pub macros: Macros,
+    /// Where `#pragma pack` changes the greatest alignment of members, and to what.
+    pub packing: Vec<(usize, Option<u64>)>,
+    /// The names after `#pragma weak`.
+    pub weak: HashSet<String>,
+    /// Both names of each `#pragma weak a = b`.
+    pub aliased: HashSet<String>,
+}
+
+struct Reader<'a> {
+    root: &'a Path,
+    stream: Stream,
+    by_name: HashMap<Vec<u8>, usize>,
+    /// The files that include the current one, each with its `shift`.
+    includers: Vec<(usize, i64)>,
+    /// What must be added to the compiler's line numbers, after `#line`, to get the file's.
+    shift: i64,
+    at: Position,
+    saved_packing: Vec<Option<u64>>,
+    /// Where the tokens of the current line start. The compiler splits a line around system macros.
+    line_start: usize,
+}
+
+impl Stream {
+    pub fn read(root: &Path, path: &str, text: &[u8]) -> Result<Self, Error> {
+        let main = File { path: path.to_owned(), original: Some(Original::read(root, path, 0)?) };
+        let mut reader = Reader {
+            root,
+            stream: Stream { files: vec![main], ..Stream::default() },
+            by_name: HashMap::new(),
+            includers: Vec::new(),
+            shift: 0,
+            at: Position { file: 0, line: 1, column: 1 },
+            saved_packing: Vec::new(),
+            line_start: 0,
+        };
+        for line in text.split(|&byte| byte == b'\n') {
+            match line {
+                [b'#', b' ', marker @ ..] => reader.marker(marker)?,
+                _ => reader.line(line)?,
+            }
+        }
+        reader.finish_line();
+        Ok(reader.stream)
+    }
+}
+
+impl Reader<'_> {
+    fn error(&self, message: &str) -> Error {
+        let file = self.stream.files.get(self.at.file).map_or("", |file| &file.path);
+        Error { line: self.at.line, ..in_file(file, message) }
+    }
+
+    fn line(&mut self, line: &[u8]) -> Result<(), Error> {
+        let file = self.stream.files.get_mut(self.at.file);
+        if let Some(original) = file.and_then(|file| file.original.as_mut())
+            && !line.trim_ascii().is_empty()
+        {
+            original.kept_lines.insert(self.at.line);
+        }
+        if let [b'#', directive @ ..] = line {
+            self.directive(&directive.iter().copied().map(char::from).collect::<String>())?;
+        } else {
+            let last = self.stream.tokens.last().map(|token| (token.at.file, token.at.line));
+            if last != Some((self.at.file, self.at.line)) {
+                self.finish_line();
+            }
+            let tokens = Vec::from_iter(Lexer::new(line, self.at).take(MAX_TOKENS + 1));
+            // The lexer would read the text of such a string as code.
+            if tokens.windows(2).any(starts_raw_string) {
+                return Err(self.error("raw strings are not supported"));
+            }
+            self.stream.tokens.extend(tokens);
+            if self.stream.tokens.len() > MAX_TOKENS {
+                return Err(self.error(&format!("the unit has more than {MAX_TOKENS} tokens")));
+            }
+        }
+        self.at.line = self.at.line.saturating_add(1);
+        Ok(())
+    }
+
+    fn finish_line(&mut self) {
+        let line = self.stream.tokens.get_mut(self.line_start..).unwrap_or_default();
+        let file = line.first().and_then(|token| self.stream.files.get(token.at.file));
+        if let Some(original) = file.and_then(|file| file.original.as_ref()) {
+            original.restore_columns(line);
+        }
+        self.line_start = self.stream.tokens.len();
+    }
+
+    fn directive(&mut self, text: &str) -> Result<(), Error> {
+        let (keyword, rest) = text.split_once(' ').unwrap_or((text, ""));
+        let (name, rest) = rest.split_at(rest.find([' ', '(']).unwrap_or(rest.len()));
+        match (keyword, name) {
+            ("define" | "undef", _) => {
+                let change = (self.stream.tokens.len(), (keyword == "define").then(|| rest.into()));
+                self.stream.macros.entry(name.to_owned()).or_default().push(change);
+            }
+            ("pragma", "pack") => self.pack(rest)?,
+            ("pragma", "weak") => {
+                let words = Lexer::acsl(rest, self.at).into_iter().filter(Token::is_word);
+                let words = Vec::from_iter(words.map(|word| word.text));
+                // The form `#pragma weak a = b` gives one thing two names.
+                let names =
+                    if words.len() > 1 { &mut self.stream.aliased } else { &mut self.stream.weak };
+                names.extend(words);
+            }
+            ("pragma", "GCC") if rest.starts_with(" optimize") && options_change_meaning(rest) => {
+                return Err(self.error("`#pragma GCC optimize` with this option is not supported"));
+            }
+            ("pragma", "scalar_storage_order" | "redefine_extname" | "ms_struct") => {
+                return Err(self.error(&format!("`#pragma {name}` is not supported")));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn pack(&mut self, arguments: &str) -> Result<(), Error> {
+        let current = self.stream.packing.last().and_then(|change| change.1);
+        let words: Vec<_> =
+            arguments.split(['(', ')', ',', ' ']).filter(|word| !word.is_empty()).collect();
+        if words.first() == Some(&"push") {
+            self.saved_packing.push(current);
+        }
+        let packing = match words.as_slice() {
+            [] => None,
+            ["push"] => current,
+            ["pop"] => self.saved_packing.pop().unwrap_or(current),
+            [n @ ("1" | "2" | "4" | "8" | "16")] | ["push", n @ ("1" | "2" | "4" | "8" | "16")] => {
+                n.parse().ok()
+            }
+            _ => return Err(self.error("this form of `#pragma pack` is not supported")),
+        };
+        self.stream.packing.push((self.stream.tokens.len(), packing));
+        Ok(())
+    }
+
+    /// `LINE "FILE" FLAGS`. Flag 1 enters a file, 2 returns from one, 3 marks a system header.
+    fn marker(&mut self, text: &[u8]) -> Result<(), Error> {
+        let tokens: Vec<_> = Lexer::new(text, self.at).collect();
+        let [line, name, flags @ ..] = tokens.as_slice() else { return Ok(()) };
+        let number = i64::from(line.text.parse::<u32>().unwrap_or(0));
+        let flagged = |flag| flags.iter().any(|token| token.is(flag));
+        if flagged("1") && name.kind == TokenKind::Quoted {
+            self.includers.push((self.at.file, std::mem::take(&mut self.shift)));
+            self.at.file = self.file(unquote(&name.text), flagged("3"))?;
+        } else if flagged("2") {
+            (self.at.file, self.shift) = self.includers.pop().unwrap_or_default();
+        } else if let Some(original) =
+            self.stream.files.get(self.at.file).and_then(|file| file.original.as_ref())
+            && let Some(real) =
+                original.renumbered_line(self.at.line, &line.text).filter(|_| number > 0)
+        {
+            self.shift = i64::from(real) - number;
+        }
+        self.at.line = u32::try_from(number + self.shift).unwrap_or(self.at.line);
+        Ok(())
+    }
+
+    fn file(&mut self, name: Vec<u8>, flagged_system: bool) -> Result<usize, Error> {
+        if let Some(&known) = self.by_name.get(&name) {
+            return Ok(known);
+        }
+        let spelled = String::from_utf8_lossy(&name).into_owned();
+        // Project folders are given as relative paths, so a system header's path is absolute.
+        let system = (flagged_system && spelled.starts_with('/')) || spelled.starts_with('<');
+        let path = if system { spelled } else { paths::relative(self.root, Path::new(&spelled)) };
+        let files = &mut self.stream.files;
+        let index = files.iter().position(|file| file.path == path).unwrap_or(files.len());
+        if index == files.len() {
+            let original =
+                (!system).then(|| Original::read(self.root, &path, index)).transpose()?;
+            files.push(File { path, original });
+        }
+        self.by_name.insert(name, index);
+        Ok(index)
+    }
+}
+
+fn starts_raw_string(pair: &[Token]) -> bool {
+    matches!(pair, [prefix, quoted]
+        if quoted.text.starts_with('"') && ["R", "LR", "uR", "UR", "u8R"].contains(&&*prefix.text))
+}
+
+fn unquote(quoted: &str) -> Vec<u8> {
+    let inside = quoted.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
+    let mut characters = inside.unwrap_or(quoted).chars();
+    let mut bytes = Vec::new();
+    while let Some(next) = characters.next() {
+        let literal = if next == '\\' { characters.next().unwrap_or(next) } else { next };
+        bytes.extend(u8::try_from(literal));
+    }
+    bytes
+}

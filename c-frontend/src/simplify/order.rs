@@ -1,0 +1,216 @@
+//! Operands whose order C leaves open.
+//!
+//! They are evaluated in one order, with checks that no other could end differently:
+//!
+//! - Those that only load and store scalars go first. Their accesses are compared by address.
+//! - After each step of any other operand, those loads must still read the same.
+//! - For the rest, the pointers that each starts from must lie in different objects.
+//! - An operand that may stop the run must not hide the error of one that is evaluated later.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::builder::{Builder, Recorded, Recording};
+use super::expressions::value;
+use super::footprints::Footprint;
+use super::regions::Region;
+use super::tree::{Pure, Statement};
+use crate::elaborate::origin::{Base, Root};
+use crate::elaborate::tree::*;
+
+/// The pairs of a write of `one` and an access of `other` that may be the same bytes.
+fn overlaps<'f>(
+    one: &'f Footprint,
+    other: &'f Footprint,
+) -> impl Iterator<Item = (&'f Region, &'f Region)> {
+    let pairs = one
+        .writes
+        .iter()
+        .flat_map(|write| other.reads.iter().chain(&other.writes).map(move |it| (write, it)));
+    pairs.filter(|(write, other)| !write.is_beside(other))
+}
+
+/// Whether no check could show that the order of the two is of no account.
+fn is_hopeless(b: &Builder, one: &Footprint, other: &Footprint) -> bool {
+    let is_used =
+        |local| other.read_variables.contains(local) || other.written_variables.contains(local);
+    let lasts =
+        |local: &LocalId| b.symbols.local(*local).is_some_and(|local| local.survives_longjmp);
+    one.written_variables.iter().any(is_used)
+        || (one.jumps
+            && (other.is_opaque || !other.writes.is_empty() || !other.written_variables.is_empty()))
+        || (one.unwinds
+            && (other.unwinds
+                || !other.writes.is_empty()
+                || other.written_variables.iter().any(lasts)))
+}
+
+/// The pairs of roots that must lie in different objects, or `None` if that would not be enough.
+fn separation(b: &mut Builder, all: &[Footprint]) -> Option<BTreeSet<(Root, Root)>> {
+    let mut apart = BTreeSet::new();
+    for (index, one) in all.iter().enumerate() {
+        for other in all.iter().take(index).chain(all.iter().skip(index + 1)) {
+            let work = one.writes.len() * (other.reads.len() + other.writes.len());
+            if !b.notes.budget.spend(work + 1) || is_hopeless(b, one, other) {
+                return None;
+            }
+            // The loads of a direct operand are watched instead.
+            let counts = |it: &(_, &Region)| {
+                other.is_opaque || (one.is_opaque && other.writes.contains(it.1))
+            };
+            for (write, access) in overlaps(one, other).filter(counts) {
+                let (p, q) =
+                    write.root.as_ref().zip(access.root.as_ref()).filter(|(p, q)| p != q)?;
+                apart.insert((p.min(q).clone(), p.max(q).clone()));
+            }
+        }
+    }
+    Some(apart)
+}
+
+fn truth(helper: Helper, operands: Vec<Pure>) -> Pure {
+    Pure::helper(helper, operands, Sort::Truth, None)
+}
+
+fn require_apart(b: &mut Builder, (p, q): (Root, Root), at: At) {
+    // The operands may read these pointers only under some condition.
+    let (mut overlap, width) = (Vec::new(), b.program.target.pointer_bytes());
+    let pointers = [p, q].map(|Root { base, loads }| {
+        let start = match base {
+            Base::Variable(local) => Pure::variable(local, Sort::Pointer),
+            Base::Object(object) => Pure::address(object),
+            Base::Fresh => Pure::number(0, Sort::Pointer),
+        };
+        loads.iter().fold(start, |holder, &offset| {
+            overlap.push(truth(
+                Helper::Readable,
+                vec![holder.clone().plus(offset), Pure::exact(width)],
+            ));
+            holder.plus(offset).load(Access::Pointer, Sort::Pointer, at)
+        })
+    });
+    overlap.push(truth(Helper::Same, pointers.into()));
+    b.require(Pure::all(overlap).negated(), at);
+}
+
+/// Requires that two accesses touch different bytes, or that one has not happened.
+pub fn require_disjoint(b: &mut Builder, one: &Recorded, other: &Recorded, at: At) {
+    let width = b.program.target.pointer_bytes();
+    let ranges = [one, other]
+        .into_iter()
+        .flat_map(|it| [it.address.clone(), Pure::exact(it.access.bytes(width))]);
+    b.require(
+        truth(Helper::Disjoint, ranges.collect())
+            .or(truth(Helper::IsNullObject, vec![one.address.clone()])),
+        at,
+    );
+}
+
+/// Requires that each watched load would read now what it has read.
+pub fn check_watched(b: &mut Builder, at: At) {
+    for Recorded { address, access, loaded } in b.watched.clone() {
+        let size = Pure::exact(access.bytes(b.program.target.pointer_bytes()));
+        let offset = |pointer| Pure::helper(Helper::Offset, vec![pointer], Sort::Integer, None);
+        let is_same = match loaded.map(|old| (address.clone().load(access, old.sort, at), old)) {
+            Some((now, old)) if access == Access::Pointer => {
+                truth(Helper::Same, vec![now.clone(), old.clone()])
+                    .and(offset(now).compare(Comparison::Equal, offset(old)))
+            }
+            Some((now, old)) if matches!(access, Access::Number(_) | Access::BitField(_)) => {
+                now.compare(Comparison::Equal, old)
+            }
+            _ => Pure::truth(true),
+        };
+        let is_kept = truth(Helper::Readable, vec![address.clone(), size]).and(is_same);
+        b.require(is_kept.or(truth(Helper::IsNullObject, vec![address])), at);
+    }
+}
+
+/// Makes one run in which only `operand` is evaluated.
+fn probe(b: &mut Builder, operand: &Expr, at: At) {
+    let (mut alone, ()) = b.apart(|b| {
+        b.sequenced(|b| {
+            let rest = value(b, operand);
+            b.evaluate(rest);
+        })
+    });
+    let mut labels = HashMap::new();
+    for statement in &alone {
+        statement.walk(&mut |inner| {
+            if let Statement::Label(label) = inner {
+                let Label { name, at } = b
+                    .symbols
+                    .labels
+                    .get(label.0)
+                    .cloned()
+                    .unwrap_or(Label { name: String::new(), at });
+                labels.insert(*label, b.symbols.label(&name, at));
+            }
+        });
+    }
+    alone.iter_mut().for_each(|statement| statement.relabel(&labels));
+    alone.push(Statement::perform(Primitive::Assume, vec![Pure::truth(false)], at));
+    b.out.push(Statement::when(Pure::apply(Operation::Any, Vec::new(), Sort::Truth, at), alone));
+}
+
+/// Evaluates the operands. The results must be used before any other statement is made.
+pub fn operands(b: &mut Builder, all: &[&Expr], at: At) -> Vec<Pure> {
+    let matters = |operand: &&&Expr| !matches!(operand.node, Node::Constant(_) | Node::Address(_));
+    if all.iter().filter(matters).count() < 2
+        || all.iter().all(|operand| operand.changes == Changes::Nothing)
+    {
+        return all.iter().map(|operand| value(b, operand)).collect();
+    }
+    let footprints = Vec::from_iter(all.iter().map(|operand| b.summaries.of_operand(operand)));
+    b.notes.budget.spend(std::mem::take(&mut b.summaries.work).saturating_mul(5));
+    match separation(b, &footprints) {
+        Some(apart) => apart.into_iter().for_each(|pair| require_apart(b, pair, at)),
+        None => b.refuse(at),
+    }
+    let mut order = Vec::from_iter(all.iter().zip(&footprints).enumerate());
+    order.sort_by_key(|(_, (_, own))| (own.is_opaque, own.stops));
+    let (mut results, mut earlier, watched) =
+        (vec![Pure::nothing(); all.len()], Vec::new(), b.watched.len());
+    let (mut has_probed, mut remaining) = (false, &order[..]);
+    while let [(index, (operand, own)), later @ ..] = remaining
+        && !b.notes.budget.is_spent()
+    {
+        if own.stops && !std::mem::replace(&mut has_probed, true) {
+            later.iter().for_each(|(_, (operand, _))| probe(b, operand, at));
+        }
+        let others = || footprints.iter().take(*index).chain(footprints.iter().skip(index + 1));
+        let meets =
+            |other: &Footprint| overlaps(own, other).chain(overlaps(other, own)).next().is_some();
+        let (mark, is_near) = (b.full.recorded.len(), !own.is_opaque && others().any(meets));
+        let rest = b.recording(if is_near { Recording::All } else { Recording::Off }, |b| {
+            value(b, operand)
+        });
+        let is_steady = matches!(rest.node, Node::Variable(local) if !footprints.iter().any(|it| it.written_variables.contains(&local)));
+        let result = if is_steady || (later.is_empty() && !is_near) { rest } else { b.pin(rest) };
+        if let Some(slot) = results.get_mut(*index) {
+            *slot = result;
+        }
+        if is_near {
+            let recorded = b.full.recorded.get(mark..).unwrap_or_default().to_vec();
+            compare(b, &earlier, &recorded, at);
+            let is_exposed =
+                others().any(|other| other.is_opaque && overlaps(other, own).next().is_some());
+            b.watched
+                .extend(recorded.iter().filter(|it| is_exposed && it.loaded.is_some()).cloned());
+            earlier.extend(recorded);
+        }
+        remaining = later;
+    }
+    b.watched.truncate(watched);
+    results
+}
+
+/// Requires that no store of one operand touches what another accesses.
+fn compare(b: &mut Builder, earlier: &[Recorded], own: &[Recorded], at: At) {
+    for (one, other) in earlier.iter().flat_map(|one| own.iter().map(move |other| (one, other))) {
+        if !b.notes.budget.spend(1) {
+            return;
+        } else if one.loaded.is_none() || other.loaded.is_none() {
+            require_disjoint(b, one, other, at);
+        }
+    }
+}
