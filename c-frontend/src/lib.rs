@@ -25,5 +25,5 @@ pub use c_frontend_legacy::{
     Place, compile_commands,
 };
 pub use elaborate::program::Gap;
-pub use translate::{Translation, is_legacy, lower, lower_as, translate};
+pub use translate::{Translation, lower, lower_as, translate};
 pub use unit::{Unit, load, load_with};

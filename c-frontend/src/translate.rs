@@ -14,6 +14,8 @@ const TRANSLATION: u8 = 3;
 /// The targets of the older translations.
 const LEGACY: [&str; 2] = ["x86_64-linux, translation 1", "x86_64-linux, translation 2"];
 
+const LEGACY_MACHINE: &str = "x86_64-linux";
+
 /// An entry point as a core program, with what that leaves out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -29,7 +31,7 @@ fn target_of(unit: &Unit) -> String {
 }
 
 /// Whether a certificate's target names a translation that only old certificates have.
-pub fn is_legacy(target: &str) -> bool {
+fn is_legacy(target: &str) -> bool {
     LEGACY.contains(&target)
 }
 
@@ -78,16 +80,20 @@ pub fn lower(units: &[&Unit], unit: usize, entry: &str) -> Result<Lowered> {
 
 /// As [`lower`], by the translation that a certificate names as its `target`.
 pub fn lower_as(target: &str, units: &[&Unit], unit: usize, entry: &str) -> Result<Lowered> {
-    if is_legacy(target) {
+    let own = units.get(unit).map(|own| own.target.to_string());
+    if is_legacy(target) && own.is_some_and(|own| own == LEGACY_MACHINE) {
         let old = units
             .iter()
             .map(|unit| unit.legacy().map_err(Failure::Invalid))
             .collect::<Result<Vec<_>>>()?;
         return c_frontend_legacy::lower_as(target, &old, unit, entry);
     }
+    let is_known = is_legacy(target) || target.ends_with(&format!(", translation {TRANSLATION}"));
     let message = match units.get(unit).map(|own| target_of(own)) {
-        Some(own) if own != target && target.ends_with(&format!(", translation {TRANSLATION}")) => {
-            format!("the compiler builds for {own:?}, and not for {target:?}")
+        Some(own) if own != target && is_known => {
+            format!(
+                "the compiler builds for {own:?}, and not for {target:?}: name another with --cc"
+            )
         }
         Some(own) if own != target => format!("this release does not know the target {target:?}"),
         _ => return lower(units, unit, entry),

@@ -78,7 +78,7 @@ impl Target {
     pub fn of(preprocessed: &[u8]) -> Result<Self, String> {
         let macros = predefined(preprocessed);
         let has = |name: &str| macros.contains_key(name);
- let text = |name: &str| macros.get(name).copied();
+        let text = |name: &str| macros.get(name).copied();
         match (text("__BYTE_ORDER__"), text("__SIZEOF_INT__")) {
             (None, _) | (_, None) => return Err("a compiler other than GCC or Clang".into()),
             (_, Some("2")) => return Err("a target with a 16-bit `int`".into()),

@@ -137,7 +137,7 @@ fn parts(edges: &Edges) -> Vec<Part> {
     let mut sources = vec![BTreeSet::new(); edges.len()];
     for &from in &order {
         for &to in edges.get(from).into_iter().flatten() {
-            sources.get_mut(to).into_iter().for_each(|all| drop(all.insert(from)));
+            sources.get_mut(to).into_iter().for_each(|all| all.extend([from]));
         }
     }
     let mut seen = BTreeSet::new();
@@ -147,8 +147,8 @@ fn parts(edges: &Edges) -> Vec<Part> {
         let members = BTreeSet::from_iter(found);
         let is_entry =
             |member: &usize| sources.get(*member).is_some_and(|all| !all.is_subset(&members));
-let entries = members.iter().copied().filter(is_entry).collect();
-(!members.is_empty()).then_some(Part { entries, members })
+        let entries = members.iter().copied().filter(is_entry).collect();
+        (!members.is_empty()).then_some(Part { entries, members })
     };
     order.iter().rev().filter_map(part).collect()
 }

@@ -177,7 +177,7 @@ impl Rewriting<'_> {
                 *inner = self.list(std::mem::take(inner), objects.clone());
             }
             let mut check = None;
-let unwinds = may_unwind(&statement, self.unwinding);
+            let unwinds = may_unwind(&statement, self.unwinding);
             match &mut statement {
                 Statement::Do(Action::Create(local, ..)) => objects.extend(self.stale.get(local)),
                 &mut Statement::Do(Action::Declare(local, ref mut first))
@@ -193,9 +193,7 @@ let unwinds = may_unwind(&statement, self.unwinding);
                     let label = self.landings.iter().find(|each| each.0 == landing);
                     statement = label.map_or(statement, |each| Statement::Label(each.1));
                 }
-                &mut Statement::Do(Action::Call(.., at))
-                    if unwinds =>
-                {
+                &mut Statement::Do(Action::Call(.., at)) if unwinds => {
                     check = Some(self.after_call(&objects, at));
                 }
                 _ => {}

@@ -122,8 +122,8 @@ pub fn computed_goto(cx: &mut Context, target: &syntax::Expr) -> Result<Statemen
     let name = cx.symbols.temporary("target", Sort::Pointer);
     let mut statements = vec![Statement::Declare(name, Some(pointer))];
     let mut seen = HashSet::new();
-let survey = cx.frame.survey;
-for label in survey.iter().flat_map(|survey| &survey.label_values).filter(|it| seen.insert(*it))
+    let survey = cx.frame.survey;
+    for label in survey.iter().flat_map(|survey| &survey.label_values).filter(|it| seen.insert(*it))
     {
         let operands = vec![Expr::variable(name, Sort::Pointer), address(cx, label)?];
         let test = Expr::helper(Helper::PointsAt, operands, Sort::Truth, None);

@@ -161,9 +161,9 @@ impl<'s, 'p> Survey<'s, 'p> {
     fn statement(&mut self, statement: &Statement) {
         match statement {
             Statement::Declare(local, _) | Statement::Create(local, ..) => {
-                drop(self.pointers.declared.insert(*local))
+                self.pointers.declared.extend([*local])
             }
-            Statement::Label(label) => drop(self.labels.insert(*label)),
+            Statement::Label(label) => self.labels.extend([*label]),
             Statement::Goto(label) => {
                 self.found.stops |= self.labels.contains(label);
                 self.targets.insert(*label);

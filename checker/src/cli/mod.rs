@@ -1,14 +1,16 @@
 //! The `ctcheck` program: files, archives and sources around [`crate::check`].
 
 pub mod archive;
+pub mod build;
 pub mod print;
 pub mod source;
 pub mod terminal;
 
 use archive::Finding;
+use build::Build;
 use certs_format::container::Certificate;
 use clap::{Parser, Subcommand, ValueEnum};
-use source::{BuildOptions, Sources};
+use source::Sources;
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -37,7 +39,7 @@ pub struct Arguments {
     #[arg(long, value_name = "ROOT")]
     source: Option<PathBuf>,
     #[command(flatten)]
-    build: BuildOptions,
+    build: Build,
     /// Accept and list the functions that an archive records as unproved
     #[arg(long)]
     allow_unproved: bool,
@@ -103,7 +105,7 @@ impl Arguments {
     }
 
     fn check(&self) -> Result<u8, Stop> {
-        let mut sources = Sources::open(self.source.as_deref(), &self.build)?;
+        let mut sources = Sources::open_with(self.source.as_deref(), &self.build)?;
         let mut findings = Vec::new();
         for path in &self.paths {
             findings.extend(archive::audit(path, sources.as_mut(), crate::check)?);

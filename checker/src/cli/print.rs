@@ -27,6 +27,17 @@ fn assumptions(statement: &Statement) -> &[String] {
     statement.c.as_ref().map_or(&[], |build| &build.assumptions)
 }
 
+/// The machine that a statement is about, without the number of its translation.
+pub fn target(statement: &Statement) -> Option<&str> {
+    let named = statement.c.as_ref()?.target.as_str();
+    Some(named.rsplit_once(", translation ").map_or(named, |(machine, _)| machine))
+}
+
+/// Scripts read the lines that are printed for x86-64, so those get no line added.
+fn unusual_target(statement: &Statement) -> Option<&str> {
+    target(statement).filter(|machine| *machine != "x86_64-linux")
+}
+
 /// What the checker established, without the function's name.
 fn established(checked: &Checked) -> String {
     let Verdict::Unsafe { failure, .. } = &checked.verdict else {
@@ -49,7 +60,8 @@ fn describe(finding: &Finding) -> Vec<String> {
             // The certificate chooses which files give its callees their bodies, so these are shown.
             let others = statement.c.iter().flat_map(|build| build.units.iter().skip(1));
             let linked = others.map(|unit| format!("         with: {}", unit.path));
-            std::iter::once(line(head)).chain(linked).chain(assumed).collect()
+            let target = unusual_target(statement).map(|it| format!("         target: {it}"));
+            std::iter::once(line(head)).chain(target).chain(linked).chain(assumed).collect()
         }
         Finding::Rejected(path, reason) => vec![line(format!("{}: {reason}", path.display()))],
         Finding::Recorded(it) => vec![line(format!("{}: {}: {}", it.file, it.function, it.reason))],
@@ -82,6 +94,7 @@ fn result(finding: &Finding) -> Value {
                 "file": main_file(statement),
                 "function": statement.entry,
                 "message": established(checked),
+                "target": target(statement),
                 "assumptions": assumptions(statement),
                 "sources": statement.files.iter().map(|file| &file.path).collect::<Vec<_>>(),
             })

@@ -1,52 +1,22 @@
 //! Rebuilds a certificate's statement from the sources, with the options of whoever checks.
 
 use super::Stop;
+use super::build::Build;
+#[cfg(not(feature = "c"))]
+use super::build::WITHOUT_C;
 use certs_format::archive;
-use certs_format::statement::{SourceFile, Statement, UnitOptions};
 #[cfg(feature = "c")]
-use certs_format::{container::Certificate, container::Claim, statement::C_TARGET};
+use certs_format::container::{Certificate, Claim};
+use certs_format::statement::{SourceFile, Statement, UnitOptions};
+use certs_format::syntax::File;
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
-/// How C is preprocessed. `ctgen` takes the same options.
-#[derive(Clone, Debug, Default, PartialEq, Eq, clap::Args)]
-pub struct BuildOptions {
-    /// Search DIR for headers, relative to the project's root
-    #[arg(short = 'I', value_name = "DIR")]
-    pub includes: Vec<String>,
-    /// Define a macro
-    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
-    pub defines: Vec<String>,
-    /// Take each file's -I and -D from a compile_commands.json
-    #[arg(long, value_name = "FILE")]
-    pub compile_commands: Option<PathBuf>,
-}
+pub use super::build::BuildOptions;
 
-impl BuildOptions {
-    /// The files of `--compile-commands`, with their options.
-    pub fn database(&self, root: &Path) -> Result<Vec<UnitOptions>, Stop> {
-        match &self.compile_commands {
-            None => Ok(Vec::new()),
-            #[cfg(feature = "c")]
-            Some(file) => c_frontend::compile_commands(file, root)
-                .map_err(|error| Stop::Usage(error.to_string())),
-            #[cfg(not(feature = "c"))]
-            Some(_) => Err(Stop::at(root, WITHOUT_C)),
-        }
-    }
-
-    /// The options of one file: its first entry in the database, then `-I` and `-D`.
-    pub fn of(&self, path: &str, database: &[UnitOptions]) -> UnitOptions {
-        let mut unit = database.iter().find(|unit| unit.path == path).cloned().unwrap_or_default();
-        unit.path = path.to_owned();
-        unit.includes.extend_from_slice(&self.includes);
-        unit.defines.extend_from_slice(&self.defines);
-        unit
-    }
-}
-
-#[cfg(not(feature = "c"))]
-const WITHOUT_C: &str = "this ctcheck was built without its C feature, and cannot read C";
+/// Translation 1 takes some safe C for faulty, and translation 2 mends that.
+#[cfg(feature = "c")]
+const OVERSTRICT: [&str; 2] = ["x86_64-linux, translation 1", "x86_64-linux, translation 2"];
 
 /// The path of the file that a statement is about.
 pub fn main_file(statement: &Statement) -> &str {
@@ -54,32 +24,46 @@ pub fn main_file(statement: &Statement) -> &str {
 }
 
 /// A project's sources. Each C file is preprocessed once.
-#[cfg_attr(not(feature = "c"), allow(dead_code))]
 pub struct Sources {
     root: PathBuf,
-    options: BuildOptions,
-    database: Vec<UnitOptions>,
+    #[cfg(feature = "c")]
+    loader: super::build::Loader,
     entries: BTreeMap<String, Vec<String>>,
     #[cfg(feature = "c")]
     units: BTreeMap<String, c_frontend::Unit>,
 }
 
 impl Sources {
-    /// `None` without a root, in which case there must be no options either.
+    /// As [`Self::open_with`] the default compiler.
     pub fn open(root: Option<&Path>, options: &BuildOptions) -> Result<Option<Self>, Stop> {
-        if root.is_none() && *options != BuildOptions::default() {
-            return Err(Stop::Usage("-I, -D and --compile-commands need --source".into()));
-        }
-        root.map(|root| Self::new(root, options)).transpose()
+        Self::open_with(root, &options.clone().into())
     }
 
+    /// As [`Self::with`] the default compiler.
     pub fn new(root: &Path, options: &BuildOptions) -> Result<Self, Stop> {
+        Self::with(root, &options.clone().into())
+    }
+
+    /// `None` without a root, in which case there must be no options either.
+    pub fn open_with(root: Option<&Path>, build: &Build) -> Result<Option<Self>, Stop> {
+        if root.is_none() && build.options != BuildOptions::default() {
+            return Err(Stop::Usage("-I, -D and --compile-commands need --source".into()));
+        }
+        if root.is_none() && build.cc.is_some() {
+            return Err(Stop::Usage("--cc needs --source".into()));
+        }
+        root.map(|root| Self::with(root, build)).transpose()
+    }
+
+    pub fn with(root: &Path, build: &Build) -> Result<Self, Stop> {
         root.read_dir().map_err(|error| Stop::at(root, error))?;
         let root = root.canonicalize().map_err(|error| Stop::at(root, error))?;
+        #[cfg(not(feature = "c"))]
+        build.options.database(&root)?;
         Ok(Self {
-            database: options.database(&root)?,
+            #[cfg(feature = "c")]
+            loader: super::build::Loader::new(&root, build)?,
             root,
-            options: options.clone(),
             entries: BTreeMap::new(),
             #[cfg(feature = "c")]
             units: BTreeMap::new(),
@@ -125,7 +109,7 @@ impl Sources {
             #[cfg(not(feature = "c"))]
             Some(_) => return Err(WITHOUT_C.into()),
         };
-        if rebuilt == *statement {
+        if is_same(&rebuilt, statement) {
             return Ok(());
         }
         let new = rebuilt.files.iter().filter(|file| !statement.files.contains(file));
@@ -136,19 +120,20 @@ impl Sources {
         })
     }
 
-    /// An older translation takes some safe C for faulty, so the run must fail in the newest too.
+    /// A failing run under the first translation must fail under the second too.
     #[cfg(feature = "c")]
     pub fn confirm_refutation(&mut self, certificate: &Certificate) -> Result<(), String> {
         let Certificate { statement, claim: claim @ Claim::Refutation(_) } = certificate else {
             return Ok(());
         };
-        let Some(build) = statement.c.as_ref().filter(|build| build.target != C_TARGET) else {
+        let [first, second] = OVERSTRICT;
+        let Some(build) = statement.c.as_ref().filter(|build| build.target == first) else {
             return Ok(());
         };
-        let statement = self.rebuild_c(statement, build, C_TARGET)?;
+        let statement = self.rebuild_c(statement, build, second)?;
         crate::observe(Certificate { statement, claim: claim.clone() }, &mut |_, _, _| {})
             .map(drop)
-            .map_err(|why| format!("prove it again: under {C_TARGET}, {why}"))
+            .map_err(|why| format!("prove it again: under {second}, {why}"))
     }
 
     fn rebuild_core(&mut self, statement: &Statement) -> Result<Statement, String> {
@@ -196,10 +181,10 @@ impl Sources {
         let path = &recorded.path;
         let differ =
             || format!("{path} was proved with other preprocessor options: {}", flags(recorded));
-        let given = self.options.of(path, &self.database);
+        let given = self.loader.options(path);
         if !self.units.contains_key(path) {
             self.read(path)?;
-            let unit = c_frontend::load(&self.root, &given).map_err(|error| {
+            let unit = self.loader.load(path).map_err(|error| {
                 if given == *recorded {
                     format!("cannot preprocess {path}: {error}")
                 } else {
@@ -216,6 +201,17 @@ impl Sources {
             Err(differ())
         }
     }
+}
+
+/// Two texts of a translation are one program if they parse to one tree, whatever their layout.
+fn is_same(rebuilt: &Statement, certified: &Statement) -> bool {
+    let Statement { entry, program, files, c } = rebuilt;
+    let is_same_tree = || match (File::parse(program), File::parse(&certified.program)) {
+        (Ok(ours), Ok(theirs)) => c.is_some() && ours == theirs,
+        _ => false,
+    };
+    (entry, files, c) == (&certified.entry, &certified.files, &certified.c)
+        && (*program == certified.program || is_same_tree())
 }
 
 fn changed(path: &str) -> String {

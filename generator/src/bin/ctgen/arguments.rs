@@ -2,7 +2,7 @@
 
 use clap::{Args, Parser, ValueEnum};
 use clap_complete::Shell;
-use ctcheck::cli::source::BuildOptions;
+use ctcheck::cli::build::Build;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -63,7 +63,7 @@ pub struct Prove {
     #[arg(short, long, value_name = "DIR", default_value = "certs")]
     pub output: PathBuf,
     #[command(flatten)]
-    pub build: BuildOptions,
+    pub build: Build,
     /// Prove only this function; may be repeated. The archive records the others as unproved
     #[arg(long = "function", value_name = "NAME")]
     pub functions: Vec<String>,
@@ -89,7 +89,7 @@ pub struct Inspect {
     /// A .c or .ct file
     pub file: PathBuf,
     #[command(flatten)]
-    pub build: BuildOptions,
+    pub build: Build,
     /// Only this function; may be repeated
     #[arg(long = "function", value_name = "NAME")]
     pub functions: Vec<String>,
@@ -106,7 +106,7 @@ pub struct Report {
     #[arg(long, value_name = "ROOT")]
     pub source: Option<PathBuf>,
     #[command(flatten)]
-    pub build: BuildOptions,
+    pub build: Build,
     /// Do not count the archive's unproved functions against the exit status
     #[arg(long)]
     pub allow_unproved: bool,

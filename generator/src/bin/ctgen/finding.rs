@@ -51,6 +51,8 @@ pub struct Finding {
     pub certificate: Option<String>,
     /// Whether an earlier run's proof or refutation was checked again and kept.
     pub reused: bool,
+    /// The machine that a verdict on C holds for.
+    pub target: Option<String>,
     pub assumptions: Vec<String>,
     pub dropped_clauses: Vec<String>,
     pub thresholds: Vec<Binding>,

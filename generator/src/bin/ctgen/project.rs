@@ -2,11 +2,11 @@
 
 use crate::finding::{Finding, Location, Verdict};
 use crate::workers::{Workers, isolated};
-use c_frontend::{Entry, Failure, Interface, Unit};
+use c_frontend::{Entry, Failure, Gap, Interface, Translation, Unit};
 use certs_format::SyntaxError;
 use certs_format::program::Place;
-use certs_format::statement::{SourceFile, Statement, UnitOptions};
-use ctcheck::cli::source::BuildOptions;
+use certs_format::statement::{SourceFile, Statement};
+use ctcheck::cli::build::{Build, Loader};
 use ctcheck::cli::terminal::printable;
 use ctcheck::cli::{Stop, archive::read};
 use std::collections::BTreeSet;
@@ -19,13 +19,13 @@ pub struct Inputs {
     pub files: BTreeSet<String>,
     /// Paths that are missing or cannot be searched.
     pub faults: Vec<Finding>,
-    build: BuildOptions,
-    database: Vec<UnitOptions>,
+    loader: Loader,
 }
 
 /// The sources of a run, read and preprocessed.
 pub struct Project {
     pub root: PathBuf,
+    pub loader: Loader,
     pub units: Vec<Unit>,
     /// In the order of the files, and within a file in that of the text.
     pub functions: Vec<Function>,
@@ -57,6 +57,7 @@ pub struct Subject {
     pub statement: Statement,
     /// `None` for a `.ct` file.
     pub interface: Option<Interface>,
+    pub gaps: Vec<Gap>,
 }
 
 enum Source {
@@ -76,13 +77,12 @@ pub fn is_source(path: &Path) -> bool {
 
 impl Inputs {
     /// Walks `paths`, past hidden folders, links to folders and the run's own `outputs`.
-    pub fn find(paths: &[PathBuf], outputs: &[&Path], build: &BuildOptions) -> Result<Self, Stop> {
+    pub fn find(paths: &[PathBuf], outputs: &[&Path], build: &Build) -> Result<Self, Stop> {
         let here = Path::new(".");
         let root = here.canonicalize().map_err(|error| Stop::at(here, error))?;
-        let database = build.database(&root)?;
-        let listed = database.iter().filter(|_| paths.is_empty());
-        let files = listed.map(|unit| unit.path.clone()).collect();
-        let mut inputs = Self { root, files, faults: Vec::new(), build: build.clone(), database };
+        let loader = Loader::new(&root, build)?;
+        let files = loader.listed().filter(|_| paths.is_empty()).map(str::to_owned).collect();
+        let mut inputs = Self { root, files, faults: Vec::new(), loader };
         let outputs: Vec<_> = outputs.iter().filter_map(|path| path.canonicalize().ok()).collect();
         for path in paths {
             inputs.walk(path, &outputs);
@@ -140,7 +140,7 @@ impl Inputs {
 
     fn read(&self, file: &str) -> Result<Source, Box<Finding>> {
         if !file.ends_with(".ct") {
-            let unit = c_frontend::load(&self.root, &self.build.of(file, &self.database));
+            let unit = self.loader.load(file);
             return Ok(Source::C(Box::new(unit.map_err(|error| Finding::invalid(file, error))?)));
         }
         let bytes = read(&self.root.join(file)).map_err(|error| Finding::error(file, error))?;
@@ -168,8 +168,8 @@ impl Project {
                 .unwrap_or_else(|why| Err(Finding::unknown(file, "internal", why).into()))
         });
         let (units, functions, cores) = (Vec::new(), Vec::new(), Vec::new());
-        let mut project =
-            Self { root: inputs.root, faults: inputs.faults, units, functions, cores };
+        let Inputs { root, faults, loader, .. } = inputs;
+        let mut project = Self { root, loader, faults, units, functions, cores };
         for (file, source) in files.into_iter().zip(sources) {
             match source {
                 Ok(source) => project.add(file, source, selected),
@@ -222,13 +222,15 @@ impl Project {
             Origin::Core(core) => {
                 let statement =
                     Statement { entry: function.name.clone(), ..self.cores[core].clone() };
-                return Ok(Subject { statement, interface: None });
+                return Ok(Subject { statement, interface: None, gaps: Vec::new() });
             }
         };
-        match c_frontend::lower(&self.units.iter().collect::<Vec<_>>(), unit, &function.name) {
-            Ok(lowered) => {
-                Ok(Subject { statement: lowered.statement, interface: Some(lowered.interface) })
-            }
+        match c_frontend::translate(&self.units.iter().collect::<Vec<_>>(), unit, &function.name) {
+            Ok(Translation { lowered, gaps, .. }) => Ok(Subject {
+                statement: lowered.statement,
+                interface: Some(lowered.interface),
+                gaps,
+            }),
             Err(Failure::Invalid(error)) => Err(Finding::invalid(&function.file, error).into()),
             Err(Failure::Unsupported(error)) => {
                 let invalid = Finding::invalid(&function.file, error);

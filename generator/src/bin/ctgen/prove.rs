@@ -177,7 +177,7 @@ impl Run<'_> {
             Outcome::Unknown(doubt) => {
                 let suggestion = match &doubt.reason {
                     Reason::NoContract { parameter } => explain::contract::suggest(
-                        &self.project.root,
+                        self.project,
                         function,
                         subject,
                         parameter,

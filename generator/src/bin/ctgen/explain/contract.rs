@@ -1,8 +1,8 @@
 //! Finds a contract for pointer parameters that have none, by proving a copy of the source with it.
 
 use crate::finding::Location;
-use crate::project::{Function, Subject};
-use c_frontend::{Interface, Parameter, ParameterKind};
+use crate::project::{Function, Project, Subject};
+use c_frontend::{Compiler, Interface, Parameter, ParameterKind};
 use certs_format::statement::{Statement, UnitOptions};
 use ctcheck::Verdict;
 use ctgen::{Doubt, Outcome, Reason};
@@ -45,7 +45,7 @@ enum Trial {
 /// A copy of the files that one function rests on.
 struct Workshop<'a> {
     folder: tempfile::TempDir,
-    units: Vec<UnitOptions>,
+    units: Vec<(Compiler, UnitOptions)>,
     function: &'a str,
     interface: &'a Interface,
     file: &'a str,
@@ -57,13 +57,13 @@ struct Workshop<'a> {
 
 /// A comment to paste above the function, with which it has been proved.
 pub fn suggest(
-    root: &Path,
+    project: &Project,
     function: &Function,
     subject: &Subject,
     needed: &str,
     deadline: Instant,
 ) -> Option<String> {
-    let definition = function.definition.as_ref()?;
+    let (root, definition) = (&project.root, function.definition.as_ref()?);
     let mut workshop = Workshop {
         folder: copy_sources(root, &subject.statement)?,
         units: subject
@@ -72,7 +72,7 @@ pub fn suggest(
             .as_ref()?
             .units
             .iter()
-            .map(|unit| with_outer_includes(root, unit))
+            .map(|unit| (project.loader.compiler(&unit.path), with_outer_includes(root, unit)))
             .collect(),
         function: &function.name,
         interface: subject.interface.as_ref()?,
@@ -225,7 +225,7 @@ impl<'a> Workshop<'a> {
         let units: Vec<_> = self
             .units
             .iter()
-            .map(|unit| c_frontend::load(root, unit).ok())
+            .map(|(compiler, unit)| c_frontend::load_with(compiler, root, unit).ok())
             .collect::<Option<_>>()?;
         let lowered =
             c_frontend::lower(&units.iter().collect::<Vec<_>>(), 0, self.function).ok()?;

@@ -1,11 +1,14 @@
 //! Says why a function has no verdict, and what to do next.
 
-use crate::finding::{Binding, Finding, Location};
+use crate::finding::{Binding, Finding, Location, Verdict};
 use crate::project::Subject;
 use ctgen::{Doubt, Reason};
 
 /// `suggestion` is a contract with which the function has been proved.
 pub fn finding(doubt: Doubt, subject: &Subject, suggestion: Option<String>) -> Finding {
+    if let Some(finding) = unsupported(&doubt, subject) {
+        return finding;
+    }
     let name = |core: &str| super::source_name(core, subject.interface.as_ref());
     let (code, message, help): (_, String, _) = match &doubt.reason {
         Reason::NotProved => (
@@ -67,4 +70,22 @@ pub fn finding(doubt: Doubt, subject: &Subject, suggestion: Option<String>) -> F
         suggestion,
         ..Finding::unknown("", code, message)
     }
+}
+
+/// The finding if what could not be proved is that no run reaches a gap or a recursive call.
+fn unsupported(doubt: &Doubt, subject: &Subject) -> Option<Finding> {
+    let is_open = matches!(doubt.reason, Reason::NotProved | Reason::Imprecise);
+    let (place, statement) = (doubt.place.filter(|_| is_open)?, &subject.statement);
+    let help = Some("this costs the verdict only because a run may reach it".to_owned());
+    if let Some(gap) = subject.gaps.iter().find(|gap| gap.place == place) {
+        let invalid = Finding::invalid("", gap.error.clone());
+        return Some(Finding { verdict: Verdict::Unknown, code: "unsupported", help, ..invalid });
+    }
+    let calls = certs_format::procedure_calls(&statement.program, &statement.entry).ok()?;
+    let call = calls.iter().find(|call| call.recursive && call.place == place)?;
+    // The front end marks the names of its procedures with a prime.
+    let name = call.procedure.split('\'').next().unwrap_or_default();
+    let message = format!("not supported: recursion, in the call of `{name}`");
+    let location = Location::of(place, statement);
+    Some(Finding { location, help, ..Finding::unknown("", "unsupported", message) })
 }

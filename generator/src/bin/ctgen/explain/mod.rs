@@ -46,7 +46,8 @@ pub fn certified(checked: &Checked, interface: Option<&Interface>, quote: Quote)
     let build = statement.c.clone();
     let (assumptions, dropped_clauses) =
         build.map(|it| (it.assumptions, it.dropped)).unwrap_or_default();
-    let common = Finding { assumptions, dropped_clauses, ..Finding::default() };
+    let target = ctcheck::cli::print::target(statement).map(str::to_owned);
+    let common = Finding { target, assumptions, dropped_clauses, ..Finding::default() };
     match &checked.verdict {
         Established::Safe(proved) => Finding {
             verdict: Verdict::Safe,

@@ -9,10 +9,11 @@ use crate::archive::write_whole;
 use crate::arguments::Report;
 use c_frontend::{Interface, Unit};
 use certs_format::program::Place;
-use certs_format::statement::{SourceFile, Statement, UnitOptions};
+use certs_format::statement::{SourceFile, Statement};
 use ctcheck::Checked;
 use ctcheck::cli::archive::{Finding, audit};
-use ctcheck::cli::source::{BuildOptions, Sources};
+use ctcheck::cli::build::Loader;
+use ctcheck::cli::source::Sources;
 use ctcheck::cli::{Stop, terminal};
 use maud::{DOCTYPE, PreEscaped, html};
 use std::collections::BTreeMap;
@@ -31,23 +32,19 @@ pub struct Section<'a> {
 }
 
 /// The sources at hand. They are only shown if they have the certified digests.
-struct Shelf<'a> {
-    root: &'a Path,
+struct Shelf {
     sources: Sources,
-    build: &'a BuildOptions,
-    database: Vec<UnitOptions>,
+    loader: Loader,
     units: BTreeMap<String, Option<Unit>>,
 }
 
 pub fn run(arguments: &Report) -> Result<u8, Stop> {
-    let mut compared = Sources::open(arguments.source.as_deref(), &arguments.build)?;
+    let mut compared = Sources::open_with(arguments.source.as_deref(), &arguments.build)?;
     let findings = audit(&arguments.path, compared.as_mut(), ctgen::explain)?;
     let root = arguments.source.as_deref().unwrap_or(Path::new("."));
     let mut shelf = Shelf {
-        root,
-        sources: Sources::new(root, &arguments.build)?,
-        build: &arguments.build,
-        database: arguments.build.database(root)?,
+        sources: Sources::with(root, &arguments.build)?,
+        loader: Loader::new(root, &arguments.build)?,
         units: BTreeMap::new(),
     };
     let mut sections: Vec<_> =
@@ -100,7 +97,7 @@ impl Section<'_> {
     }
 }
 
-impl Shelf<'_> {
+impl Shelf {
     fn section<'a>(&mut self, number: usize, finding: &'a Finding) -> Option<Section<'a>> {
         let Finding::Valid(path, checked) = finding else { return None };
         let statement = &checked.certificate.statement;
@@ -131,7 +128,7 @@ impl Shelf<'_> {
         for &path in &paths {
             self.units.entry(path.clone()).or_insert_with(|| {
                 self.sources.read(path).ok()?;
-                c_frontend::load(self.root, &self.build.of(path, &self.database)).ok()
+                self.loader.load(path).ok()
             });
         }
         let units: Vec<_> =
