@@ -13,6 +13,8 @@ mod libc;
 mod names;
 mod parse;
 mod simplify;
+#[cfg(test)]
+mod testing;
 mod translate;
 mod unit;
 

@@ -4,3 +4,5 @@ pub mod compiler;
 pub mod database;
 pub mod paths;
 pub mod target;
+#[cfg(test)]
+mod tests;

@@ -8,6 +8,10 @@ mod graph;
 mod lists;
 mod longjmp;
 mod opening;
+#[cfg(test)]
+mod print;
+#[cfg(test)]
+mod tests;
 pub mod tree;
 
 use std::collections::HashSet;

@@ -32,6 +32,8 @@ mod nonlocal;
 mod operators;
 pub mod origin;
 mod preconditions;
+#[cfg(test)]
+pub mod print;
 pub mod program;
 mod puns;
 mod quantifiers;
@@ -42,6 +44,8 @@ mod spelling;
 mod statements;
 mod statics;
 mod terms;
+#[cfg(test)]
+mod tests;
 pub mod tree;
 mod types;
 mod values;

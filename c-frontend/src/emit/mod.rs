@@ -5,6 +5,8 @@ mod commands;
 mod expressions;
 mod memory;
 mod naming;
+#[cfg(test)]
+mod tests;
 
 use certs_format::syntax::{self, Code, File, Item, Param};
 

@@ -13,6 +13,8 @@ pub mod setjmp;
 pub mod stdio;
 mod stdlib;
 pub mod string;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;

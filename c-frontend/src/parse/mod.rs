@@ -8,10 +8,14 @@ mod expressions;
 pub mod lexer;
 pub mod macros;
 pub mod outline;
+#[cfg(test)]
+pub mod print;
 mod statements;
 pub mod stream;
 pub mod syntax;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use clauses::Dialect;
 use cursor::{Cursor, Parse};

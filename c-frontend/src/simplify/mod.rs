@@ -5,8 +5,12 @@ mod builder;
 mod expressions;
 mod footprints;
 mod order;
+#[cfg(test)]
+mod print;
 mod regions;
 mod statements;
+#[cfg(test)]
+mod tests;
 pub mod tree;
 
 pub use expressions::pure;
