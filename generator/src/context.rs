@@ -13,6 +13,8 @@ const SHORT_PATH: usize = 24;
 const RECENT_FACTS: usize = 12;
 const FOLLOWED_ATOMS: usize = 64;
 const FACTS_PER_SYMBOL: usize = 8;
+/// How far back the join of a branch with a loop in it is looked for.
+const FACTS_SINCE_JOIN: usize = 32;
 /// How often the chosen facts lead on to further ones.
 const ROUNDS: usize = 3;
 
@@ -74,6 +76,7 @@ impl Index {
         }
         let mut chosen: BTreeSet<Path> = facts.on(start).collect();
         chosen.extend(self.recent(condition, path));
+        let mut met = BTreeSet::new();
         for _ in 0..ROUNDS {
             let later = chosen.iter().rev().take_while(|fact| **fact > start);
             let later = later.map(|fact| facts.get(*fact).prop);
@@ -82,8 +85,8 @@ impl Index {
             roots.extend(self.entry_values(condition, &chosen));
             for time in times(condition, &props, &roots) {
                 chosen.extend(self.facts_on(condition, time, path));
-                let head = self.loop_at(condition, time).map(|id| condition.loops[&id].head);
-                chosen.extend(head.filter(|head| facts.is_on(*head, path)));
+                let id = self.loop_at(condition, time).filter(|id| met.insert(*id));
+                chosen.extend(id.iter().flat_map(|id| facts_of_loop(condition, *id, path)));
             }
         }
         self.with_loops(condition, chosen, false)
@@ -138,6 +141,18 @@ impl Index {
         }
         Context { facts, loops, is_whole }
     }
+}
+
+/// What `path` says of a loop: its head and its test, since the invariants may tie a symbol to the
+/// counter that is tested; or else the join of the branch that the loop is in.
+fn facts_of_loop(condition: &Condition, id: usize, path: Path) -> Vec<Path> {
+    let (facts, model) = (&condition.run.facts, &condition.loops[&id]);
+    if facts.is_on(model.head, path) {
+        let own = [model.head].into_iter().chain(model.facts.clone().take(1));
+        return own.chain(model.facts.clone().last()).filter(|it| facts.is_on(*it, path)).collect();
+    }
+    let later = facts.on(path).take(FACTS_SINCE_JOIN).take_while(|fact| *fact > model.head);
+    later.last().filter(|join| facts.get(*join).parent < model.head).into_iter().collect()
 }
 
 /// The times of the nearest symbols and memories that some formulas and terms are built from.

@@ -19,7 +19,7 @@ const BRIEF_WORK: usize = 60_000;
 pub type Invariant = (usize, Prop);
 
 /// How hard to try an obligation.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Care {
     Brief,
     Full,
@@ -133,10 +133,10 @@ impl Prover {
         }
         let context = self.index.near(&self.condition, path, &[goal], &[]);
         let earlier = self.earlier_argument(path, goal);
-        let work = if care == Care::Brief { BRIEF_WORK } else { OBLIGATION_WORK };
-        let mut outcome = earlier.map_or_else(|| self.argue_from(&context, (path, goal), work), Ok);
+        let mut outcome = earlier
+            .map_or_else(|| self.argue_from(&context, (path, goal), care.min(Care::Full)), Ok);
         if outcome.is_err() && care == Care::Thorough && !context.is_whole {
-            outcome = self.argue_from(&self.index.whole(&self.condition, path), (path, goal), work);
+            outcome = self.argue_from(&self.index.whole(&self.condition, path), (path, goal), care);
         }
         if let Ok(argument) = &outcome {
             self.used.extend(&argument.invariants);
@@ -159,9 +159,14 @@ impl Prover {
         &mut self,
         context: &Context,
         (path, goal): (Path, Prop),
-        work: usize,
+        care: Care,
     ) -> Result<Argument, Gap> {
-        let (all, mut solver) = (self.hypotheses(context, path), Solver::default());
+        let (mut solver, work) = match care {
+            Care::Brief => (Solver::coarse(), BRIEF_WORK),
+            Care::Full => (Solver::default(), OBLIGATION_WORK),
+            Care::Thorough => (Solver::coarse(), OBLIGATION_WORK),
+        };
+        let all = self.hypotheses(context, path);
         let mut fewer = all.clone();
         fewer.invariants.retain(|(invariant, _)| self.used.contains(invariant));
         if fewer.invariants.len() < all.invariants.len()

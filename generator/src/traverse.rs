@@ -4,6 +4,10 @@ use ctcheck::linear::{Linear, Var};
 use ctcheck::terms::{Atom, Node, Prop, Term, Terms};
 use rustc_hash::FxHashSet;
 
+/// No index or size takes more operations than this to calculate, sums apart.
+const MOST_OPERATIONS: usize = 100;
+const OPERATIONS_PER_PRODUCT: usize = 10;
+
 /// The atoms of some formulas and terms at any depth, outer ones first.
 /// An atom that `enter` refuses is left out, with what is inside it.
 pub fn atoms(
@@ -100,4 +104,25 @@ pub fn cases(terms: &Terms, form: &Linear) -> [Linear; 2] {
             _ => form,
         })
     })
+}
+
+/// Whether some values come from a long calculation, as in a hash or in arithmetic on big numbers.
+///
+/// ```c
+/// t0 = f0 * g0 + f1 * g9 + f2 * g8 + ...;
+/// t1 += t0 >> 26;
+/// h[1] = t1;
+/// ```
+pub fn is_long(terms: &Terms, values: impl IntoIterator<Item = Term>) -> bool {
+    let (mut seen, mut is_nonlinear) = (0, false);
+    atoms(terms, [], values, |x| {
+        let mixes = matches!(terms.atom(x), Atom::Product(_) | Atom::Bits(..));
+        let is_operation = mixes
+            || matches!(terms.atom(x), Atom::Wrap(..) | Atom::Quotient(..) | Atom::Remainder(..));
+        let is_product = matches!(terms.atom(x), Atom::Product(_));
+        seen += if is_product { OPERATIONS_PER_PRODUCT } else { usize::from(is_operation) };
+        is_nonlinear |= mixes;
+        is_operation && seen <= 4 * MOST_OPERATIONS
+    });
+    seen > MOST_OPERATIONS && (is_nonlinear || seen > 4 * MOST_OPERATIONS)
 }

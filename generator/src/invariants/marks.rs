@@ -88,7 +88,9 @@ impl Marks {
         for (earlier, shift) in history(terms, memory, |memory| survey.before.get(&memory).copied())
         {
             let mut here = Vec::new();
-            if let Contents::Patch(patch) = *terms.contents(earlier) {
+            if let Contents::Patch(patch) = *terms.contents(earlier)
+                && !holds_noise(terms, patch.source)
+            {
                 here.push(match terms.contents(patch.source) {
                     Contents::Table(cell, _) => (
                         terms.form(patch.end).shifted(-i32::from(terms.width(*cell))),
@@ -182,6 +184,11 @@ impl Marks {
         }
         props
     }
+}
+
+fn holds_noise(terms: &Terms, memory: Memory) -> bool {
+    let Contents::Table(_, values) = terms.contents(memory) else { return false };
+    values.last().is_some_and(|value| is_scrambled(terms, value.number))
 }
 
 fn kind_stored(terms: &Terms, memory: Memory) -> Option<View> {

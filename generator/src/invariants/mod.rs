@@ -14,6 +14,7 @@ mod motion;
 mod noise;
 mod relations;
 mod restate;
+mod standing;
 mod sums;
 mod survey;
 mod widths;
@@ -204,7 +205,7 @@ impl Inference<'_> {
     /// Drops the candidates that fail at one point, and says whether there were any.
     fn filter(&mut self, id: usize, on_entry: bool) -> bool {
         let mut point = self.points.remove(&(id, on_entry)).unwrap_or_else(|| Point {
-            solver: Solver::default(),
+            solver: Solver::coarse(),
             context: context_of(self.prover, id, on_entry),
             core: None,
             cores: FxHashMap::default(),
@@ -263,7 +264,7 @@ impl Inference<'_> {
             if !failed.is_empty() {
                 return failed;
             }
-            point.solver = Solver::default();
+            point.solver = Solver::coarse();
         }
         self.test_singly(point, &hypotheses, path, &goals)
     }
@@ -298,7 +299,7 @@ impl Inference<'_> {
                     Answer::Impossible(core) => return Some(hypotheses.argument(core).invariants),
                     Answer::Possible(mut model) => failed.extend(self.broken(&mut model, goals)),
                     // What it learnt in vain would slow the next query.
-                    Answer::Undecided => point.solver = Solver::default(),
+                    Answer::Undecided => point.solver = Solver::coarse(),
                 }
                 None
             });
@@ -340,7 +341,7 @@ impl Inference<'_> {
         // Only the tier of elements has so few claims that all of them can be afforded.
         let attempts = [Some(alike), (self.tier == Tier::Elements).then_some(plain)];
         attempts.into_iter().flatten().find_map(|fewer| {
-            let answer = self.prover.solve(&mut Solver::default(), &fewer.with(!goal), NARROW_WORK);
+            let answer = self.prover.solve(&mut Solver::coarse(), &fewer.with(!goal), NARROW_WORK);
             let Answer::Impossible(core) = answer else { return None };
             let argument = fewer.argument(core);
             self.prover.remember(path, goal, argument.clone());

@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 /// An exclusive or of fewer values than this may be a flag that toggles, or an index.
 const FEWEST_VALUES: u32 = 1 << 16;
 
-/// The symbols of loop heads whose next value is a sum with a wide exclusive or in it.
+/// The symbols of loop heads whose next value is scrambled.
 pub fn scrambled(condition: &Condition) -> FxHashSet<Var> {
     let (terms, mut found) = (&condition.run.terms, FxHashSet::default());
     // An inner loop has a higher number, and passes its results on to the outer one.
@@ -32,12 +32,13 @@ pub fn scrambled(condition: &Condition) -> FxHashSet<Var> {
     found
 }
 
-/// Whether a value may be a sum with a wide exclusive or in it.
+/// Whether a value may be a sum with a wide exclusive or in it, or comes from a long calculation.
 pub fn is_scrambled(terms: &Terms, value: Term) -> bool {
     let narrow = Interval::new(-i64::from(FEWEST_VALUES), FEWEST_VALUES);
     let cases = traverse::cases(terms, terms.form(value));
-    cases.iter().flat_map(Linear::terms).any(|(x, _)| {
+    let is_mixed = cases.iter().flat_map(Linear::terms).any(|(x, _)| {
         matches!(terms.atom(*x), Atom::Bits(Bitwise::Xor, ..))
             && !terms.atom_range(*x).is_within(&narrow)
-    })
+    });
+    is_mixed || traverse::is_long(terms, [value])
 }

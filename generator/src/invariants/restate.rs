@@ -1,4 +1,4 @@
-//! The same quantified claim, about other contents.
+//! The same claim, about other contents.
 
 use crate::traverse;
 use ctcheck::linear::Var;
@@ -21,43 +21,47 @@ pub fn search_in(terms: &Terms, prop: Prop) -> Option<First> {
     })
 }
 
-/// `prop` with each read that `replace` chooses replaced. It is given the read's new place.
-pub fn rewrite(
-    terms: &mut Terms,
-    prop: Prop,
-    replace: &mut dyn FnMut(&mut Terms, Var, Term) -> Option<Term>,
-) -> Prop {
+/// Gives a read's replacement, if any, from the read and its place.
+type Replace<'a> = dyn FnMut(&mut Terms, Var, Term) -> Option<Term> + 'a;
+
+/// `prop` with each read inside a search that `replace` chooses replaced.
+pub fn rewrite(terms: &mut Terms, prop: Prop, replace: &mut Replace) -> Prop {
+    rewrite_prop(terms, prop, true, replace)
+}
+
+/// The same for the reads that depend on no search's variable.
+pub fn rewrite_fixed(terms: &mut Terms, prop: Prop, replace: &mut Replace) -> Prop {
+    rewrite_prop(terms, prop, false, replace)
+}
+
+fn rewrite_prop(terms: &mut Terms, prop: Prop, open: bool, replace: &mut Replace) -> Prop {
     match terms.node(prop).clone() {
         Node::AtLeast(term, bound) => {
-            let term = rewrite_term(terms, term, replace);
+            let term = rewrite_term(terms, term, open, replace);
             terms.non_negative(&terms.form(term).shifted(-bound))
         }
         Node::All(parts) => {
             let parts: Vec<Prop> =
-                parts.iter().map(|part| rewrite(terms, *part, replace)).collect();
+                parts.iter().map(|part| rewrite_prop(terms, *part, open, replace)).collect();
             terms.all(parts)
         }
     }
     .negated_if(prop.is_negated())
 }
 
-fn rewrite_term(
-    terms: &mut Terms,
-    term: Term,
-    replace: &mut dyn FnMut(&mut Terms, Var, Term) -> Option<Term>,
-) -> Term {
+fn rewrite_term(terms: &mut Terms, term: Term, open: bool, replace: &mut Replace) -> Term {
     let mut form = terms.form(term).clone();
     for (x, _) in form.terms().to_vec() {
-        let is_open = terms.atom_support(x).bound != 0;
+        let is_chosen = (terms.atom_support(x).bound != 0) == open;
         let value = match *terms.atom(x) {
             Atom::First(first) => {
-                let test = rewrite(terms, first.test, replace);
+                let test = rewrite_prop(terms, first.test, open, replace);
                 Some(terms.first(First { test, ..first }))
             }
-            Atom::Wrap(machine, a) if is_open => {
-                Some(rewrite_term(terms, a, replace)).map(|a| terms.wrap(machine, a))
+            Atom::Wrap(machine, a) if is_chosen => {
+                Some(rewrite_term(terms, a, open, replace)).map(|a| terms.wrap(machine, a))
             }
-            Atom::Read(_, _, at) if is_open => replace(terms, x, at),
+            Atom::Read(_, _, at) if is_chosen => replace(terms, x, at),
             _ => None,
         };
         form = value.map_or(form.clone(), |value| form.substitute(x, terms.form(value)));

@@ -7,7 +7,7 @@ use super::elements::Elements;
 use super::fixed::Rows;
 use super::marks::Marks;
 use super::motion::{Motion, owner};
-use super::{bounds, carried, cases, fixed, noise, relations, sums, widths};
+use super::{bounds, carried, cases, fixed, noise, relations, standing, sums, widths};
 use crate::prover::Prover;
 use crate::traverse;
 use crate::wlp::Condition;
@@ -144,6 +144,9 @@ impl Survey {
         candidates.extend(widths::digit_counts(prover, motion, wide));
         candidates.extend(cases::value_sets(prover, motion));
         candidates.extend(marks.kept_cells(prover, id));
+        candidates.extend(standing::preconditions(prover, motion));
+        candidates.extend(standing::goals(prover.terms(), motion, clues));
+        candidates.extend(standing::bystanders(prover, self, motion));
         let split = if wide >= Tier::Cases { &plain[..] } else { &[] };
         candidates.extend(carried::candidates(prover, self, motion, clues, split));
         if tier >= Tier::Elements {

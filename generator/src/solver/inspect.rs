@@ -3,6 +3,7 @@
 use super::clauses::Lit;
 use super::truths::{Candidate, Relevant};
 use super::{Lemma, Model, Solver, integers, products};
+use crate::traverse;
 use ctcheck::linear::Var;
 use ctcheck::terms::{Atom, Contents, Prop, Terms};
 use rustc_hash::FxHashSet;
@@ -132,6 +133,14 @@ impl Solver {
         }
     }
 
+    fn is_opaque(&mut self, terms: &Terms, x: Var) -> bool {
+        let is_long = || {
+            !matches!(terms.atom(x), Atom::Read(..) | Atom::Choice(..) | Atom::First(_))
+                && traverse::is_long(terms, terms.operands(x).0)
+        };
+        self.opaque.as_mut().is_some_and(|known| *known.entry(x).or_insert_with(is_long))
+    }
+
     fn check_definitions(&mut self, terms: &mut Terms, relevant: &mut Relevant) -> Option<Finding> {
         let (mut missing, mut next) = (Vec::new(), 0);
         while let Some(&x) = relevant.atoms.get(next) {
@@ -154,7 +163,7 @@ impl Solver {
                 relevant.justify(&candidate, definition);
             } else if self.added.contains(&Lemma::Define(x)) {
                 self.broken.push_back(definition);
-            } else {
+            } else if !self.is_opaque(terms, x) {
                 missing.push(x);
             }
         }
@@ -164,7 +173,7 @@ impl Solver {
     }
 
     /// The definitions of `atoms` and of what they are built from, which saves a round for each.
-    fn with_operands(&self, terms: &Terms, mut atoms: Vec<Var>) -> Vec<Lemma> {
+    fn with_operands(&mut self, terms: &Terms, mut atoms: Vec<Var>) -> Vec<Lemma> {
         let (mut seen, mut next) = (FxHashSet::from_iter(atoms.iter().copied()), 0);
         while let Some(&x) = atoms.get(next).filter(|_| atoms.len() < DEFINITIONS_AHEAD) {
             next += 1;
@@ -172,6 +181,7 @@ impl Solver {
                 if self.has_definition(terms, *y)
                     && !self.added.contains(&Lemma::Define(*y))
                     && seen.insert(*y)
+                    && !self.is_opaque(terms, *y)
                 {
                     atoms.push(*y);
                 }

@@ -102,11 +102,19 @@ pub struct Solver {
     /// The formulas that the solution broke when all were last looked at.
     broken: VecDeque<Lit>,
     instances: instances::Instances,
+    /// For a [coarse](Self::coarse) solver, whether each atom that was asked about has no definition.
+    opaque: Option<FxHashMap<Var, bool>>,
     cut_next: bool,
     work: usize,
 }
 
 impl Solver {
+    /// One that takes the result of a long calculation for any value of its type. It proves less,
+    /// but a branch on a hash does not make it invert the hash.
+    pub fn coarse() -> Self {
+        Self { opaque: Some(FxHashMap::default()), ..Self::default() }
+    }
+
     pub fn solve(&mut self, terms: &mut Terms, assumptions: &[Prop], effort: Effort) -> Answer {
         self.backtrack(0);
         let assumed: Vec<Lit> = assumptions.iter().map(|prop| self.encode(terms, *prop)).collect();
