@@ -97,7 +97,15 @@ pub fn preprocess(
     command.args(options.includes.iter().map(|folder| format!("-I{}", argument(folder))));
     command.args(options.defines.iter().map(|define| format!("-D{define}")));
     command.args(["-x", "c", &argument(&options.path)]);
-    run(command, &[], &options.path)
+    // A target that is refused often lacks its headers too, and is the more useful reason.
+    run(command, &[], &options.path).or_else(|error| {
+        let mut command = compiler.command(root);
+        command.args(["-E", "-dD", "-x", "c", "-"]);
+        if let Ok(macros) = run(command, &[], &options.path) {
+            target(compiler, root, &macros, &options.path)?;
+        }
+        Err(error)
+    })
 }
 
 /// Succeeds if the compiler accepts the preprocessed `text`.

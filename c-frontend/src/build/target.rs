@@ -189,6 +189,7 @@ impl Target {
              _Static_assert(sizeof(struct a) == 8 + {wide} && sizeof(struct b) == 8 + {wide}, \"\");\n\
              _Static_assert(sizeof(struct c) == 1 && sizeof(struct d) == {unnamed}, \"\");\n\
              _Static_assert(sizeof(struct e) == 4 && sizeof(enum f) == {enumeration}, \"\");\n\
+             struct h {{ char c; _Alignas(32) char x; }}; _Static_assert(sizeof(struct h) == 64, \"\");\n\
              _Static_assert(sizeof 1.0 == 8 && 'a' == 97, \"\");\n\
              struct g {{ int x : 32; }} g; _Static_assert((__typeof__(+g.x))-1 < 0, \"\");\n"
         )

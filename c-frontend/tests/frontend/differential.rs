@@ -1,36 +1,137 @@
 //! The core interpreter and the C compiler must agree on what a program computes.
 
 use std::fmt::Write;
+use std::process::Command;
 
 use ctcheck::runs::Outcome;
 
-use crate::support::{PREAMBLE, lowered, run, run_natively};
+use crate::support::{PREAMBLE, compiled, lowered_for, run, run_natively};
 
-/// The program's checks hold natively and in the core language, and its end is reached.
-fn agrees(body: &str) {
+/// Makes a module that holds each comparison as a test for one platform.
+macro_rules! compare_on {
+    ($(#[$ignore:meta])? $name:ident, $platform:expr) => {
+        mod $name {
+            use super::*;
+
+            compare_on!(@test $(#[$ignore])? integers, $platform);
+            compare_on!(@test $(#[$ignore])? control, $platform);
+            compare_on!(@test $(#[$ignore])? objects, $platform);
+            compare_on!(@test $(#[$ignore])? library, $platform);
+            compare_on!(@test $(#[$ignore])? jumps, $platform);
+            compare_on!(@test $(#[$ignore])? dialect, $platform);
+            compare_on!(@test $(#[$ignore])? random_arithmetic, $platform);
+            compare_on!(@test $(#[$ignore])? random_layouts, $platform);
+            compare_on!(@test $(#[$ignore])? random_bit_fields, $platform);
+        }
+    };
+    (@test $(#[$ignore:meta])? $name:ident, $platform:expr) => {
+        #[test]
+        $(#[$ignore])?
+        fn $name() {
+            super::$name($platform);
+        }
+    };
+}
+
+compare_on!(host, Platform::Host);
+compare_on!(unsigned_char, Platform::Native("cc -funsigned-char"));
+compare_on!(
+    #[ignore = "needs clang"]
+    clang,
+    Platform::Native("clang")
+);
+compare_on!(
+    #[ignore = "needs aarch64-linux-gnu-gcc and qemu-user"]
+    aarch64,
+    Platform::Emulated("aarch64-linux-gnu-gcc", "qemu-aarch64")
+);
+compare_on!(
+    #[ignore = "needs arm-linux-gnueabihf-gcc and qemu-user"]
+    arm,
+    Platform::Emulated("arm-linux-gnueabihf-gcc", "qemu-arm")
+);
+compare_on!(
+    #[ignore = "needs arm-linux-gnueabihf-gcc and qemu-user"]
+    arm_short_enums,
+    Platform::Emulated("arm-linux-gnueabihf-gcc -fshort-enums -fsigned-char", "qemu-arm")
+);
+compare_on!(
+    #[ignore = "needs i686-linux-gnu-gcc and qemu-user"]
+    i386,
+    Platform::Emulated("i686-linux-gnu-gcc", "qemu-i386")
+);
+compare_on!(
+    #[ignore = "needs riscv64-linux-gnu-gcc and qemu-user"]
+    riscv64,
+    Platform::Emulated("riscv64-linux-gnu-gcc", "qemu-riscv64")
+);
+
+/// A compiler, and the way to run what it builds.
+#[derive(Clone, Copy)]
+enum Platform {
+    Host,
+    Native(&'static str),
+    /// A cross compiler and an emulator.
+    Emulated(&'static str, &'static str),
+}
+
+impl Platform {
+    /// Compiles and runs `source`, and returns what it prints.
+    fn output(self, source: &str) -> String {
+        let ran = match self {
+            Self::Host => return run_natively(source),
+            Self::Native(cc) => {
+                Command::new(compiled(cc, &[], source).path().join("a.out")).output()
+            }
+            Self::Emulated(cc, emulator) => {
+                let root = compiled(cc, &["-static"], source);
+                Command::new(emulator).arg("./a.out").current_dir(root.path()).output()
+            }
+        };
+        let ran = ran.unwrap();
+        assert!(ran.status.success(), "the compiled program fails: {}", ran.status);
+        String::from_utf8(ran.stdout).unwrap()
+    }
+
+    /// Runs `source` in the core language.
+    fn outcome(self, source: &str) -> Outcome {
+        let cc = match self {
+            Self::Host => "cc",
+            Self::Native(cc) | Self::Emulated(cc, _) => cc,
+        };
+        run(&lowered_for(cc, source, "main"))
+    }
+}
+
+/// The program's checks hold when compiled and in the core language, and its end is reached.
+fn agrees(platform: Platform, body: &str) {
     let source = format!("{PREAMBLE}{body}");
-    run_natively(&source);
-    assert_eq!(run(&lowered(&source, "main")), Outcome::Finishes);
+    platform.output(&source);
+    assert_eq!(platform.outcome(&source), Outcome::Finishes);
 }
 
-#[test]
-fn integers() {
-    agrees(include_str!("programs/integers.c"));
+fn integers(platform: Platform) {
+    agrees(platform, include_str!("programs/integers.c"));
 }
 
-#[test]
-fn control() {
-    agrees(include_str!("programs/control.c"));
+fn control(platform: Platform) {
+    agrees(platform, include_str!("programs/control.c"));
 }
 
-#[test]
-fn objects() {
-    agrees(include_str!("programs/objects.c"));
+fn objects(platform: Platform) {
+    agrees(platform, include_str!("programs/objects.c"));
 }
 
-#[test]
-fn library() {
-    agrees(include_str!("programs/library.c"));
+fn library(platform: Platform) {
+    agrees(platform, include_str!("programs/library.c"));
+}
+
+fn jumps(platform: Platform) {
+    agrees(platform, include_str!("programs/jumps.c"));
+}
+
+fn dialect(platform: Platform) {
+    agrees(platform, include_str!("programs/dialect.c"));
 }
 
 const TYPES: [&str; 11] = [
@@ -127,20 +228,20 @@ impl Random {
     }
 }
 
-/// Prints the expressions natively, then checks those values in the core language.
-fn same_values(declarations: &str, locals: &str, expressions: &[String]) {
+/// Prints the expressions from a compiled program, then checks those values in the core language.
+fn same_values(platform: Platform, declarations: &str, locals: &str, expressions: &[String]) {
     let program =
         |lines: String| format!("{PREAMBLE}{declarations}int main(void) {{ {locals}\n{lines}}}");
-    let prints = expressions.iter().map(|e| format!("printf(\"%lu\\n\", (unsigned long)({e}));\n"));
-    let values = run_natively(&program(prints.collect()));
+    let prints =
+        expressions.iter().map(|e| format!("printf(\"%llu\\n\", (unsigned long long)({e}));\n"));
+    let values = platform.output(&program(prints.collect()));
     assert_eq!(values.lines().count(), expressions.len());
-    let check = |(e, value)| format!("CHECK((unsigned long)({e}) == {value}ul);\n");
+    let check = |(e, value)| format!("CHECK((unsigned long long)({e}) == {value}ull);\n");
     let source = program(expressions.iter().zip(values.lines()).map(check).collect());
-    assert_eq!(run(&lowered(&source, "main")), Outcome::Finishes, "{source}");
+    assert_eq!(platform.outcome(&source), Outcome::Finishes, "{source}");
 }
 
-#[test]
-fn random_arithmetic() {
+fn random_arithmetic(platform: Platform) {
     for seed in 0..8 {
         let mut random = Random(seed);
         let declare = |(index, ty)| format!("{ty} v{index} = {};", random.pick(&CONSTANTS));
@@ -157,23 +258,48 @@ fn random_arithmetic() {
                 _ => value,
             }
         };
-        same_values("", &locals, &Vec::from_iter((0..400).map(expression)));
+        same_values(platform, "", &locals, &Vec::from_iter((0..400).map(expression)));
     }
 }
 
-#[test]
-fn random_layouts() {
-    for seed in 0..4 {
-        let (mut random, mut declarations, mut expressions) =
-            (Random(seed), String::new(), Vec::new());
-        for index in 0..100 {
-            let (text, members) = random.record(index);
-            declarations.push_str(&text);
-            expressions
-                .extend(["sizeof", "_Alignof"].map(|operator| format!("{operator}(t{index})")));
-            expressions
-                .extend(members.iter().map(|member| format!("offsetof(t{index}, {member})")));
-        }
-        same_values(&declarations, "", &expressions);
+/// The declarations of random structs and unions, and expressions for their sizes and offsets.
+pub fn random_records(seed: u64) -> (String, Vec<String>) {
+    let (mut random, mut declarations, mut expressions) = (Random(seed), String::new(), Vec::new());
+    for index in 0..100 {
+        let (text, members) = random.record(index);
+        declarations.push_str(&text);
+        expressions.extend(["sizeof", "_Alignof"].map(|operator| format!("{operator}(t{index})")));
+        expressions.extend(members.iter().map(|member| format!("offsetof(t{index}, {member})")));
     }
+    (declarations, expressions)
+}
+
+fn random_layouts(platform: Platform) {
+    for seed in 0..4 {
+        let (declarations, expressions) = random_records(seed);
+        same_values(platform, &declarations, "", &expressions);
+    }
+}
+
+/// The bytes of a struct show where each bit-field lies.
+fn random_bit_fields(platform: Platform) {
+    let (mut random, mut expressions) = (Random(0), Vec::new());
+    let mut declarations = "static unsigned hash(const unsigned char *p, int n)\n\
+        { unsigned h = 0; while (n--) h = h * 31 + *p++; return h; }\n"
+        .to_owned();
+    // GCC and Clang give different types to a bit-field that is wider than `int`.
+    let types = [("char", 8), ("unsigned short", 16), ("int", 32), ("unsigned long long", 31)];
+    for index in 0..40 {
+        let mut members = String::new();
+        for member in 0..4 {
+            let (ty, bits) = types[random.below(types.len())];
+            write!(members, "{ty} m{member} : {}; ", 1 + random.below(bits)).unwrap();
+            let value = random.pick(&CONSTANTS);
+            expressions.push(format!("v{index}.s.m{member} = {value}"));
+            expressions.push(format!("hash(v{index}.bytes, sizeof v{index}.s)"));
+        }
+        let union = format!("union {{ unsigned char bytes[32]; struct {{ {members}}} s; }}");
+        writeln!(declarations, "static {union} v{index};").unwrap();
+    }
+    same_values(platform, &declarations, "", &expressions);
 }

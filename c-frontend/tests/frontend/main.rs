@@ -8,4 +8,5 @@ mod hidden_faults;
 mod limits;
 mod sources;
 mod support;
+mod targets;
 mod translations;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use c_frontend::{Failure, Lowered, Unit, load, lower, lower_as};
+use c_frontend::{Compiler, Failure, Lowered, Unit, load, load_with, lower, lower_as};
 use certs_format::input::Input;
 use certs_format::program::Program;
 use certs_format::statement::UnitOptions;
@@ -49,6 +49,30 @@ pub fn try_lower(source: &str, entry: &str) -> Result<Lowered, Failure> {
 
 pub fn lowered(source: &str, entry: &str) -> Lowered {
     try_lower(source, entry).unwrap_or_else(|failure| panic!("{failure}\n{source}"))
+}
+
+/// Loads for the target of the compiler that `--cc` would name.
+pub fn try_unit_for(cc: &str, source: &str) -> Result<Unit, c_frontend::Error> {
+    let root = folder(&[("input.c", source.as_bytes())]);
+    on_large_stack(|| load_with(&Compiler::named(cc).unwrap(), root.path(), &options("input.c")))
+}
+
+pub fn lowered_for(cc: &str, source: &str, entry: &str) -> Lowered {
+    let unit = try_unit_for(cc, source).unwrap_or_else(|error| panic!("{cc}: {error}"));
+    on_large_stack(|| lower(&[&unit], 0, entry))
+        .unwrap_or_else(|failure| panic!("{cc}: {failure}\n{source}"))
+}
+
+/// Compiles `source` with `cc` and `flags`, to `a.out` in a new folder.
+pub fn compiled(cc: &str, flags: &[&str], source: &str) -> TempDir {
+    let root = folder(&[("input.c", source.as_bytes())]);
+    let mut words = cc.split(' ');
+    let mut command = Command::new(words.next().unwrap());
+    command.args(words).args(["-std=gnu17", "-w", "-fno-strict-overflow", "input.c", "-oa.out"]);
+    let output = command.args(flags).current_dir(root.path()).output();
+    let output = output.unwrap_or_else(|error| panic!("{cc}: {error}"));
+    assert!(output.status.success(), "{cc}: {}", String::from_utf8_lossy(&output.stderr));
+    root
 }
 
 /// Lowers by the translation with this number.

@@ -25,6 +25,9 @@ static int classify(int x)
         return seen;
     }
     case 7:
+#ifdef __clang__
+        ; /* Older versions take no declaration after a label. */
+#endif
         int late = 4;
         seen = late;
     }

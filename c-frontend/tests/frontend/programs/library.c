@@ -28,6 +28,6 @@ int main(void)
     CHECK(c[3] == 'c' && d[2] == 0);
     CHECK(isdigit('7') && !isdigit(EOF) && isspace('\t') && !isalpha('[') && ispunct('[') && isxdigit('F'));
     CHECK(toupper('a') == 'A' && tolower('1') == '1' && abs(-4) == 4);
-    printf("%s %5.2f%% %lu\n", b, 1.5, sizeof b);
+    printf("%s %5.2f%% %zu\n", b, 1.5, sizeof b);
     return 0;
 }

@@ -12,6 +12,8 @@ struct even { char c; long l; };
 #pragma pack(pop)
 struct after { char c; loose l; long m; };
 
+enum { WORD = sizeof(long) };
+
 extern int table[];
 int table[] = { [3] = 4, 5, [1 ... 2] = 9, [2] = 7 };
 static const char *const words[] = { "zero", "o" "ne" };
@@ -24,11 +26,11 @@ static int corner(int rows, int columns, int m[rows][columns]) { return m[rows -
 
 int main(void)
 {
-    CHECK(sizeof(struct shape) == 48 && offsetof(struct shape, corners[1].y) == 32);
+    CHECK(sizeof(struct shape) == 6 * WORD && offsetof(struct shape, corners[1].y) == 4 * WORD);
     CHECK(sizeof(struct tight) == 5 && sizeof(struct spaced) == 32 && offsetof(struct spaced, d) == 24);
-    CHECK(sizeof(padded) == 32 && sizeof(struct even) == 10 && offsetof(struct after, l) == 2);
-    CHECK(sizeof(struct flags) == 8 && sizeof(struct packet) == 4 && _Alignof(max_align_t) == 16);
-    CHECK((size_t)&((struct point *)0)->y == 8 && sizeof(int (*[3])[5]) == 24 && sizeof L"ab" == 12);
+    CHECK(sizeof(padded) == 32 && sizeof(struct even) == 2 + WORD && offsetof(struct after, l) == 2);
+    CHECK(sizeof(struct flags) == 8 && sizeof(struct packet) == 4 && _Alignof(max_align_t) >= 8);
+    CHECK((size_t)&((struct point *)0)->y == WORD && sizeof(int (*[3])[5]) == 3 * WORD && sizeof L"ab" == 12);
     CHECK(sizeof table == 20 && table[0] == 0 && table[1] == 9 && table[2] == 7 && inner[1] == 5);
     CHECK(words[1][2] == 'e' && head.next->value == 2 && !last.next && zeroed[2] == 0);
 
