@@ -81,11 +81,15 @@ fn heading(statement: &Statement, build: &CBuild, failure: &Failure) -> String {
     for folder in build.units.iter().flat_map(|unit| &unit.includes) {
         flags += &format!(" -I {folder}");
     }
+    let compiler = match ctcheck::cli::print::target(statement) {
+        None | Some("x86_64-linux") => "cc".to_owned(),
+        Some(target) => format!("(a compiler for {target})"),
+    };
     let text = format!(
         "{file}:{}: {failure}
 
    To see it, compile this file from the project's root, and run it:
-       cc -g {flags} FILE && ./a.out
+       {compiler} -g {flags} FILE && ./a.out
    If code that this run does not reach has undefined symbols, add
        -ffunction-sections -Wl,--gc-sections",
         failure.place

@@ -102,6 +102,12 @@ fn procedures() {
     run_group("procedures/");
 }
 
+/// Jumps, variable arguments, attributes and the other C that libraries use.
+#[test]
+fn dialect() {
+    run_group("dialect/");
+}
+
 /// Safe programs that the method cannot prove.
 #[test]
 fn outside() {

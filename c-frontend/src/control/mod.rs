@@ -8,6 +8,7 @@ mod graph;
 mod lists;
 mod longjmp;
 mod opening;
+mod peeling;
 #[cfg(test)]
 mod print;
 #[cfg(test)]
@@ -70,7 +71,9 @@ pub fn structure(
         let body = state.selectors.into_iter().map(declare).chain(commands).collect();
         Ok(Function { name, parameters, result, symbols, body })
     };
-    functions.into_iter().map(each).collect()
+    let mut structured = functions.into_iter().map(each).collect::<Result<Vec<_>, Refusal>>()?;
+    peeling::peel(&mut structured);
+    Ok(structured)
 }
 
 /// Requires that each jump has exactly one label.

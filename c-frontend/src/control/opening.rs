@@ -15,18 +15,27 @@ fn entered(
     for (index, statement) in
         list.iter().enumerate().filter(|(_, it)| !matches!(it, Statement::Label(_)))
     {
-        statement.walk(&mut |inner| {
-            size += 1;
-            match inner {
-                Statement::Label(label) => drop(owners.insert(*label, index)),
-                _ => jumps.extend(inner.targets().into_iter().map(|label| (label, index))),
+        // A jump from one branch of an `if` to the other enters it too.
+        let parts = match statement {
+            Statement::If(_, then, otherwise) => [&then[..], &otherwise[..]],
+            _ => [std::slice::from_ref(statement), &[]],
+        };
+        for (place, part) in [(index, 0), (index, 1)].into_iter().zip(parts) {
+            for statement in part {
+                statement.walk(&mut |inner| {
+                    size += 1;
+                    match inner {
+                        Statement::Label(label) => drop(owners.insert(*label, place)),
+                        _ => jumps.extend(inner.targets().into_iter().map(|label| (label, place))),
+                    }
+                });
             }
-        });
+        }
     }
     state.spend(size)?;
     let mut found = BTreeMap::<_, BTreeSet<_>>::new();
     for (label, from) in jumps {
-        if let Some(&owner) = owners.get(&label).filter(|owner| **owner != from) {
+        if let Some(&(owner, _)) = owners.get(&label).filter(|owner| **owner != from) {
             found.entry(owner).or_default().insert(label);
         }
     }

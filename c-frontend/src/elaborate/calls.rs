@@ -204,6 +204,7 @@ pub fn of_body<'a>(
     }
     let mut bindings = Vec::new();
     if arguments.len() > parameters.len() {
+        variadics::note_length(cx, &arguments);
         (arguments, bindings) = values::held(cx, arguments)?;
     }
     let rest = arguments.split_off(parameters.len());

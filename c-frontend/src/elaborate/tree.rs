@@ -287,6 +287,10 @@ pub struct Label {
 pub struct Symbols {
     pub locals: Vec<Local>,
     pub labels: Vec<Label>,
+    /// The variables that point to what a `va_arg` takes.
+    pub argument_slots: Vec<LocalId>,
+    /// The most rounds that a variadic callee of this function is likely to spend on one call.
+    pub longest_variadic_call: usize,
 }
 
 #[derive(Clone, Debug)]

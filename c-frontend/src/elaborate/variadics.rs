@@ -102,6 +102,18 @@ pub fn pack(
     Ok(Expr::variable(name, Sort::Pointer))
 }
 
+/// Notes how long a callee may loop over these arguments, or over a format among them.
+pub fn note_length(cx: &mut Context, arguments: &[Value]) {
+    let length = |argument: &Value| match argument.clone().plain().node {
+        Node::Address(Object::Global(id)) => {
+            Some(cx.globals.all.get(id.0)?.text.as_ref()?.len() + 1)
+        }
+        _ => None,
+    };
+    let longest = arguments.iter().filter_map(length).fold(arguments.len(), usize::max);
+    cx.symbols.longest_variadic_call = cx.symbols.longest_variadic_call.max(longest);
+}
+
 /// The cursor of the `va_list` that an operand names or, where that is an array, points to.
 fn cursor(cx: &mut Context, source: &syntax::Expr) -> Result<Lvalue> {
     let list = match expressions::operand(cx, source)? {
@@ -139,8 +151,9 @@ pub fn next(cx: &mut Context, list: &syntax::Expr, name: &TypeName) -> Result<Va
     let (ty, list) = (declarators::named(cx, name)?.unqualified(), cursor(cx, list)?);
     let step = Value::number(Type::int(), SLOT_BYTES);
     let slot = assignments::assign(cx, list, Form::Postfix(Arithmetic::Add), step)?;
-    let (mut names, bindings) = values::held(cx, vec![slot])?;
-    let slot = names.remove(0).expr;
+    let name = cx.symbols.temporary("slot", Sort::Pointer);
+    cx.symbols.argument_slots.push(name);
+    let (bindings, slot) = (vec![(name, slot.plain())], Expr::variable(name, Sort::Pointer));
     let found = lvalues::load(cx, tag_of(slot.clone(), cx))?.expr;
     let matches = found.compare(Comparison::Equal, Expr::exact(tag(cx, &ty)?));
     let check = Expr::perform(Primitive::DefinedIf, vec![matches], cx.at());

@@ -136,13 +136,14 @@ fn to_memory(
         new = b.pin(new);
         result = Some(new.clone());
     }
+    let own = Recorded { address: address.clone(), access, loaded: None };
+    // The store goes first, so that one out of bounds is a bug and not a doubt about the order.
+    b.push(Action::Store(address, access, new, at));
     if !stores.is_empty() || b.full.recording != Recording::Off {
-        let own = Recorded { address: address.clone(), access, loaded: None };
         stores.iter().for_each(|store| order::require_disjoint(b, store, &own, at));
         b.full.recorded.push(own.clone());
         b.full.pending.push(Pending::Memory(own));
     }
-    b.push(Action::Store(address, access, new, at));
     order::check_watched(b, at);
     result.filter(|_| sort != Sort::Void).unwrap_or(Pure::nothing())
 }

@@ -3,7 +3,7 @@
 use super::Bug;
 use c_frontend::GhostKind;
 use certs_format::input::{Input, Origin, Run};
-use certs_format::program::Place;
+use certs_format::program::{Expr, Op, Place};
 use certs_format::{Int, limits};
 use ctcheck::runs::{self, Fault, Outcome};
 
@@ -51,6 +51,16 @@ pub fn same_place(core: Place, c: c_frontend::Place) -> bool {
     (core.file, core.line, core.column) == (c.file as usize, c.line, c.column)
 }
 
+/// Whether the object of this site is made outside every block.
+fn is_static(expr: &Expr, site: usize) -> bool {
+    match expr {
+        Expr::Op(Op::New { site: own, .. }, ..) => *own == site,
+        Expr::Seq(items) => items.iter().any(|item| is_static(item, site)),
+        Expr::Let(_, value) => is_static(value, site),
+        _ => false,
+    }
+}
+
 impl Bug<'_> {
     pub(super) fn allocates(&self, site: usize) -> bool {
         self.interface.allocations.iter().any(|place| same_place(self.program.sites[site], *place))
@@ -85,6 +95,13 @@ impl Bug<'_> {
                 (cells, guarded)
             }
             Some(Origin::Site(site)) if self.allocates(site) => (0..failure.size, HEAP_REDZONE),
+            // AddressSanitizer guards only the far end of a variable with static storage.
+            Some(Origin::Param(_)) if failure.offset < 0 => (0..failure.size, 0),
+            Some(Origin::Site(site))
+                if failure.offset < 0 && is_static(&self.program.body, site) =>
+            {
+                (0..failure.size, 0)
+            }
             _ => (0..failure.size, VARIABLE_REDZONE),
         };
         let end = &failure.width + Int::from(failure.offset);
@@ -97,7 +114,7 @@ impl Bug<'_> {
             return Err(WhyNotVisible::AddressWraps);
         }
         match self.distance(&cells) {
-            distance if distance >= guarded => Err(WhyNotVisible::PastRedzone(distance)),
+            distance if distance >= guarded => Err(WhyNotVisible::PastRedzone(distance.max(1))),
             _ => Ok(()),
         }
     }

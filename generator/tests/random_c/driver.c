@@ -1,7 +1,8 @@
 /* Runs functions on inputs from standard input, each in a process of its own, and prints for each
-   its result or "fails". An input is: the function's number, n, m, k, then a, b and s, each as a
+   its result, "fails" or "traps". An input is: the function's number, n, m, k, then a, b and s, each as a
    size and its bytes. */
 #include <sanitizer/asan_interface.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -12,7 +13,8 @@ unsigned long call(int function, void *a, long n, void *b, long m, char *s, long
 
 const char *__asan_default_options(void)
 {
-    return "detect_leaks=0:symbolize=0:print_legend=0:allocator_may_return_null=1:redzone=2048";
+    return "detect_leaks=0:symbolize=0:print_legend=0:allocator_may_return_null=1:redzone=2048"
+           ":handle_sigfpe=0";
 }
 
 /* AddressSanitizer would let a program use one byte of an empty object. */
@@ -62,7 +64,9 @@ int main(void)
             _exit(0);
         }
         wait(&status);
-        if (WIFSIGNALED(status) || WEXITSTATUS(status) == 99)
+        if (WIFSIGNALED(status) && WTERMSIG(status) == SIGFPE)
+            dprintf(1, "traps\n");
+        else if (WIFSIGNALED(status) || WEXITSTATUS(status) == 99)
             dprintf(1, "broken\n");
         else if (WEXITSTATUS(status))
             dprintf(1, "fails\n");

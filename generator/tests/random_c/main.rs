@@ -17,7 +17,7 @@ use ctgen::bugs::{self, Random};
 use ctgen::reproducer;
 use functions::{Function, PRELUDE};
 use samples::{Sample, is_guarded};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -42,6 +42,9 @@ enum Expected {
 struct Report {
     counts: BTreeMap<&'static str, usize>,
     faults: Vec<String>,
+    /// GCC may rewrite `-(k / d - m)` so that it divides the least number by -1. That stops the
+    /// compiled run without a memory error.
+    trapping: BTreeSet<String>,
 }
 
 impl Report {
@@ -203,6 +206,8 @@ fn test_batch(seeds: &[u64], report: &mut Report) {
         };
         if agrees {
             report.count(kind);
+        } else if result == "traps" {
+            report.trapping.insert(functions[*index].name.clone());
         } else {
             let what = format!("compiled: {result}; lowered: {claim}; on {sample:?}");
             report.fault(&functions[*index], what);
@@ -218,6 +223,11 @@ fn random_functions_behave_as_compiled() {
         .unwrap();
     println!("{} functions: {:#?}", seeds.len(), report.counts);
     assert!(report.faults.is_empty(), "{} disagreements, shown above", report.faults.len());
+    println!("compiled code that traps: {:?}", report.trapping);
+    assert!(
+        report.trapping.len() <= seeds.len().div_ceil(5000),
+        "traps are too common to be GCC's"
+    );
     for kind in ["safe", "unsafe", "runs with equal results", "runs that fail in both"] {
         let count = report.counts.get(kind).copied().unwrap_or(0);
         assert!(count >= seeds.len() / 20, "too few are {kind} for the test to mean much");

@@ -8,7 +8,7 @@ use crate::workers::{Workers, isolated};
 use crate::{excerpt, explain, output};
 use certs_format::archive::{WHOLE_FILE, digest};
 use certs_format::container::Certificate;
-use certs_format::program::Place;
+use certs_format::program::{Cell, Place};
 use ctcheck::Checked;
 use ctcheck::Verdict as Established;
 use ctcheck::cli::source::main_file;
@@ -203,6 +203,11 @@ impl Run<'_> {
             return Ok(());
         };
         let (statement, source) = (&subject.statement, main_file(&subject.statement));
+        if checked.program.width(Cell::Pointer) < 8 {
+            let why = "its guards need the address space of a 64-bit target";
+            finding.help = Some(format!("there is no reproducer: {why}"));
+            return Ok(());
+        }
         std::fs::create_dir_all(folder)?;
         let include =
             c_frontend::relative(&folder.canonicalize()?, &self.project.root.join(source));

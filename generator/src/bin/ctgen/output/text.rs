@@ -5,7 +5,7 @@ use crate::excerpt;
 use crate::finding::{Binding, Finding, Location, Verdict};
 use anstyle::{AnsiColor, Style};
 use ctcheck::cli::terminal::printable;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 use std::io::IsTerminal;
 
@@ -41,6 +41,11 @@ fn summary(findings: &[Finding], arguments: &Prove) -> String {
         _ => format!("{count} {}", verdict.word()),
     });
     let mut line = counts.collect::<Vec<_>>().join(", ");
+    // Scripts read the line that is printed for x86-64, so that one stays as it is.
+    let targets = BTreeSet::from_iter(findings.iter().filter_map(|it| it.target.as_deref()));
+    if targets.iter().any(|target| *target != "x86_64-linux") {
+        let _ = write!(line, ", for {}", Vec::from_iter(targets).join(" and "));
+    }
     if findings.iter().any(|finding| finding.certificate.is_some()) {
         let _ = write!(line, "; certificates are in {}", arguments.output.display());
     }
