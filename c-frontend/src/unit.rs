@@ -76,13 +76,18 @@ pub fn load_with(compiler: &Compiler, root: &Path, options: &UnitOptions) -> Res
 
 impl Unit {
     fn new(options: UnitOptions, root: PathBuf, target: Target, stream: Stream) -> Self {
-        let Stream { tokens, files, macros, packing, weak, aliased } = stream;
+        let Stream { tokens, files, macros, packing, mut weak, aliased } = stream;
         let (mut items, typedefs) = outline(&tokens);
         let (mut names, mut tags) = (HashMap::<_, Vec<_>>::new(), HashMap::new());
         let mut last_end = HashMap::new();
         for (index, item) in items.iter_mut().enumerate() {
             for name in item.names().map(|name| &name.text).chain(&item.enumerators) {
                 names.entry(name.clone()).or_default().push(index);
+            }
+            // A declaration in a block makes its name weak in the whole file.
+            if item.has_body && item.attributes.iter().any(|it| it.name == "weak" && !it.outermost)
+            {
+                weak.extend(item.tokens.iter().map(|token| token.text.clone()));
             }
             tags.extend(item.tags.iter().map(|tag| (tag.clone(), index)));
             let extent = tokens.get(item.extent.clone()).unwrap_or_default();

@@ -79,3 +79,53 @@ fn extensions() {
 fn jumps() {
     check("jumps");
 }
+
+#[test]
+fn order() {
+    check("order");
+}
+
+#[test]
+fn control() {
+    check("control");
+}
+
+#[test]
+fn nonlocal() {
+    check("nonlocal");
+}
+
+#[test]
+fn scopes() {
+    check("scopes");
+}
+
+#[test]
+fn types() {
+    check("types");
+}
+
+#[test]
+fn statics() {
+    check("statics");
+}
+
+#[test]
+fn builtins() {
+    check("builtins");
+}
+
+#[test]
+fn conversions() {
+    check("conversions");
+}
+
+#[test]
+fn variadics() {
+    check("variadics");
+}
+
+#[test]
+fn corners() {
+    check("corners");
+}

@@ -17,8 +17,15 @@ pub const MAX_SOURCE_BYTES: u64 = 32 << 20;
 const KEPT_VARIABLES: [&str; 4] = ["PATH", "HOME", "TMPDIR", "LD_LIBRARY_PATH"];
 
 /// Arguments that change the meaning of C in a way that no witness shows, by their start.
-const UNSEEN: [&str; 5] =
-    ["-fms-extensions", "-fplan9-extensions", "-fsso-struct", "-fwide-exec-charset", "-fopenmp"];
+const UNSEEN: [&str; 7] = [
+    "-fexec-charset",
+    "-finput-charset",
+    "-fms-extensions",
+    "-fplan9-extensions",
+    "-fsso-struct",
+    "-fwide-exec-charset",
+    "-fopenmp",
+];
 
 /// A C compiler, with the flags that choose its target. The default is `cc`.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -72,11 +72,12 @@ fn unwinding(functions: &[Function<Statement>]) -> HashSet<usize> {
 }
 
 /// The local object that an address is computed from by its name.
-fn named_object(address: &Pure) -> Option<LocalId> {
+fn named_object(address: &Pure, holders: &HashMap<LocalId, LocalId>) -> Option<LocalId> {
     match &address.node {
         Node::Address(Object::Local(local)) => Some(*local),
+        Node::Variable(holder) => holders.get(holder).copied(),
         Node::Apply(Operation::Forward | Operation::Backward | Operation::Narrow, operands, _) => {
-            named_object(operands.first()?)
+            named_object(operands.first()?, holders)
         }
         _ => None,
     }
@@ -91,6 +92,8 @@ struct Timeline {
     /// From where to where each jump back leads.
     returns: Vec<(usize, usize)>,
     changes: Vec<(usize, LocalId)>,
+    /// The local object that each variable was last pointed into.
+    holders: HashMap<LocalId, LocalId>,
 }
 
 impl Timeline {
@@ -102,6 +105,10 @@ impl Timeline {
                 self.first_setjmp.get_or_insert(start);
             }
             Statement::Do(action) => {
+                if let Action::Declare(holder, Some(value)) | Action::Set(holder, value) = action {
+                    let object = named_object(value, &self.holders);
+                    self.holders.extend(object.map(|object| (*holder, object)));
+                }
                 let written = match action {
                     Action::Store(address, ..) => Some(address),
                     Action::Perform(
@@ -115,7 +122,7 @@ impl Timeline {
                 self.changes.extend(
                     action
                         .assigned()
-                        .or(written.and_then(named_object))
+                        .or(written.and_then(|it| named_object(it, &self.holders)))
                         .map(|local| (start, local)),
                 );
             }
@@ -156,6 +163,10 @@ fn indeterminate(function: &Function<Statement>) -> BTreeSet<LocalId> {
         .collect()
 }
 
+fn clobber(local: LocalId, at: At) -> Statement {
+    Statement::perform(Primitive::Clobber, vec![Pure::address(Object::Local(local))], at)
+}
+
 struct Rewriting<'r> {
     unwinding: &'r HashSet<usize>,
     symbols: &'r Symbols,
@@ -192,6 +203,18 @@ impl Rewriting<'_> {
                 &mut Statement::Landing(landing) => {
                     let label = self.landings.iter().find(|each| each.0 == landing);
                     statement = label.map_or(statement, |each| Statement::Label(each.1));
+                    // The jump may come from above the declarations of these.
+                    let sort = self.symbols.sort(landing.value);
+                    let has_jumped = Pure::variable(landing.value, sort)
+                        .compare(Comparison::Unequal, Pure::number(0, sort));
+                    let lost = Vec::from_iter(objects.iter().map(|local| clobber(*local, None)));
+                    check = (!lost.is_empty()).then(|| Statement::when(has_jumped, lost));
+                }
+                &mut Statement::Do(Action::Perform(_, Primitive::Alloca, _, at))
+                    if !self.landings.is_empty() =>
+                {
+                    self.notes.gaps.push((at, "`alloca` in a function that calls `setjmp`"));
+                    check = Some(Statement::perform(Primitive::Unsupported, Vec::new(), at));
                 }
                 &mut Statement::Do(Action::Call(.., at)) if unwinds => {
                     check = Some(self.after_call(&objects, at));
@@ -222,15 +245,12 @@ impl Rewriting<'_> {
                     Pure::guess(self.symbols.sort(local), Vec::new(), at),
                 ))
             };
-            let clobber = |&local| {
-                Statement::perform(
-                    Primitive::Clobber,
-                    vec![Pure::address(Object::Local(local))],
-                    at,
-                )
-            };
             let mut arrival = Vec::from_iter(
-                self.stale.iter().filter(is_variable).map(guess).chain(objects.iter().map(clobber)),
+                self.stale
+                    .iter()
+                    .filter(is_variable)
+                    .map(guess)
+                    .chain(objects.iter().map(|local| clobber(*local, at))),
             );
             let given = Pure::helper(Helper::JumpValue, Vec::new(), self.symbols.sort(value), None);
             arrival.extend([Statement::Do(Action::Set(value, given)), Statement::Goto(label)]);

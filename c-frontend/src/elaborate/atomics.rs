@@ -30,6 +30,11 @@ fn operation(cx: &mut Context, call: &Call, arguments: &[Value]) -> Result<Value
     let at = |cx: &Context, index| lvalues::dereference(cx, argument(cx, index)?);
     // GCC's forms without `_n` take each value by its address.
     let by_address = call.name.starts_with("__atomic_") && !name.ends_with("_n");
+    // They copy bytes, where a store here would convert.
+    let kinds = arguments.iter().filter_map(|it| it.ty.pointee().map(Type::is_bool));
+    if by_address && kinds.collect::<std::collections::HashSet<_>>().len() > 1 {
+        return Err(call.mismatch(cx));
+    }
     let given = |cx: &mut Context, index| {
         if by_address {
             at(cx, index).and_then(|it| lvalues::load(cx, it))

@@ -70,6 +70,17 @@ pub fn check_inner(cx: &mut Context, declarator: &Declarator) -> Result<()> {
     }
 }
 
+/// Refuses `noreturn` where no call would be checked against it.
+pub fn check_noreturn<'s>(
+    cx: &Context,
+    mut all: impl Iterator<Item = &'s Attribute>,
+) -> Result<()> {
+    match all.any(|each| each.name == "noreturn") {
+        true => Err(cx.unsupported("`noreturn` on other than a function at file scope")),
+        false => Ok(()),
+    }
+}
+
 pub fn request<'s>(cx: &mut Context, all: impl Iterator<Item = &'s Attribute>) -> Result<Request> {
     let mut request = Request::default();
     for Attribute { name, argument, .. } in all.filter(is_on_layout) {
@@ -129,6 +140,7 @@ pub fn bind_typedef(
     specifiers: &Specifiers,
     declarator: &Declarator,
 ) -> Result<()> {
+    check_noreturn(cx, own(specifiers, declarator))?;
     let alignment = request(cx, own(specifiers, declarator))?.at_least.or(ty.alignment);
     let earlier = scopes::current(cx).names.get(name);
     if matches!(earlier, Some(Binding::Typedef(old)) if old.alignment != alignment) {

@@ -213,14 +213,17 @@ pub fn of_body<'a>(
         .zip(parameters)
         .map(|(it, ty)| values::converted(cx, it, ty))
         .collect::<Result<Vec<_>>>()?;
-    let mut steps = Vec::new();
+    let (mut steps, mut pack, count) = (Vec::new(), None, rest.len());
     if is_variadic {
-        operands.push(variadics::pack(cx, rest, &mut bindings, &mut steps)?);
+        operands.push(pack.insert(variadics::pack(cx, rest, &mut bindings, &mut steps)?).clone());
     } else {
         steps =
             rest.into_iter().map(|unused| values::discard(cx, unused)).collect::<Result<_>>()?;
     }
     let mut value = functions::call(cx, id, operands, &defined.returns)?.after(steps);
+    if let Some(pack) = pack {
+        value = variadics::unpacked(cx, value, pack, count);
+    }
     let never_returns = |unit: &Unit| unit.is_noreturn(call.name);
     if never_returns(cx.unit()) || never_returns(definition.0.unit) {
         value = Expr::number(0, returns.sort()).after(vec![value, unreachable(cx)]);

@@ -33,7 +33,9 @@ pub fn write(cx: &mut Context, object: Object, size: u64, contents: Contents) ->
         return Err(cx.unsupported("an initialiser that does not fit its object"));
     }
     // All values are computed before any is stored, where a compiler may store each at once.
-    if entries.len() > 1 && entries.iter().any(|entry| accesses(&entry.value.expr, object)) {
+    let is_scalar =
+        matches!(&entries[..], [only] if only.size == size && !only.value.ty.is_record());
+    if !is_scalar && entries.iter().any(|entry| accesses(&entry.value.expr, object)) {
         return Err(cx.unsupported("an initialiser that accesses its own object"));
     }
     let covered: u64 =

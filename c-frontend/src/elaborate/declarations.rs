@@ -38,7 +38,11 @@ pub fn declaration(cx: &mut Context, declaration: &Declaration) -> Result<Vec<St
             base.clone().and_then(|base| one(cx, declaration, base, declarator, name)).or_else(
                 |failure| {
                     scopes::bind(cx, name, Binding::Unusable(failure.clone()));
-                    Ok(vec![Statement::Evaluate(cx.or_gap(Sort::Void, |_| Err(failure))?)])
+                    let gap = cx.or_gap(Sort::Void, |_| Err(failure))?;
+                    // A jump past the declaration does not skip its clean-up.
+                    let cleanup = (!cleanups(specifiers, declarator).is_empty())
+                        .then(|| Statement::Cleanup(gap.clone(), Vec::new()));
+                    Ok(Vec::from_iter([Statement::Evaluate(gap)].into_iter().chain(cleanup)))
                 },
             )
         });
@@ -71,6 +75,14 @@ fn one(
     };
     let (ty, lengths) =
         declarators::with_lengths(cx, |cx| declarators::declared(cx, base, declarator))?;
+    if ty.signature().is_none() || !cx.unit().is_noreturn(name) {
+        attributes::check_noreturn(cx, attributes::own(specifiers, declarator))?;
+        let tokens = cx.frame.item.map_or(&[][..], |(_, item)| &item.tokens);
+        let mut body = tokens.iter().skip_while(|token| !token.is("{"));
+        if ty.signature().is_some() && body.any(|token| token.is("_Noreturn")) {
+            return Err(cx.unsupported("`_Noreturn` in a block"));
+        }
+    }
     let mut statements = bound(lengths);
     match specifiers.storage {
         syntax::Storage::Typedef => attributes::bind_typedef(cx, name, ty, specifiers, declarator)?,
@@ -108,6 +120,19 @@ fn has_contract(cx: &Context, whole: &Declaration, declarator: &Declarator) -> b
         })
         || declarators::parameters(declarator, None).iter().any(is_sized)
         || attributes::own(&whole.specifiers, declarator).any(|each| each.name == "access")
+}
+
+/// Whether any variable of the current function has a clean-up.
+pub fn has_cleanup(cx: &Context) -> bool {
+    cx.frame.item.is_some_and(|(_, item)| item.attributes.iter().any(|it| it.name == "cleanup"))
+}
+
+fn cleanups<'s>(
+    specifiers: &'s Specifiers,
+    declarator: &'s Declarator,
+) -> Vec<&'s syntax::Attribute> {
+    let all = attributes::own(specifiers, declarator).chain(&declarator.inner_attributes);
+    all.filter(|each| each.name == "cleanup").collect()
 }
 
 fn is_variable(cx: &Context, name: &str, ty: &Type) -> bool {
@@ -174,9 +199,7 @@ fn local(
         Binding::Variable(Lvalue::at(ty.clone(), Expr::guess(Sort::Pointer, Vec::new(), None))),
     );
     let ty = initialisers::completed(cx, ty, initialiser)?;
-    let cleanups = Vec::from_iter(
-        attributes::own(specifiers, declarator).filter(|each| each.name == "cleanup"),
-    );
+    let cleanups = cleanups(specifiers, declarator);
     let is_cursor = variadics::is_only_a_cursor(cx, name, &ty);
     let ty = if is_cursor { Type::void().pointer() } else { ty };
     if cleanups.is_empty() && is_variable(cx, name, &ty) {
@@ -203,6 +226,7 @@ fn local(
             let address = lvalues::address(cx, lvalue)?;
             let call = calls::with_values(cx, function, vec![address])
                 .and_then(|call| values::discard(cx, call))?;
+            cx.assume_that("a `cleanup` function uses no local that is declared after its own");
             statements.push(Statement::Cleanup(call, Vec::new()));
         }
         _ => return Err(cx.unsupported("this `cleanup` attribute")),

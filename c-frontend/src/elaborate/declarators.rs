@@ -125,7 +125,12 @@ pub fn named(cx: &mut Context, name: &TypeName) -> Result<Type> {
 pub fn declared(cx: &mut Context, base: Type, declarator: &Declarator) -> Result<Type> {
     attributes::check(cx, &declarator.attributes)?;
     attributes::check_inner(cx, declarator)?;
-    derived(cx, base, &declarator.derivations)
+    let ty = derived(cx, base, &declarator.derivations)?;
+    if ty.signature().is_none() {
+        let all = declarator.attributes.iter().chain(&declarator.inner_attributes);
+        attributes::check_noreturn(cx, all)?;
+    }
+    Ok(ty)
 }
 
 fn derived(cx: &mut Context, base: Type, steps: &[Derivation]) -> Result<Type> {

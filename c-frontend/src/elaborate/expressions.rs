@@ -210,6 +210,9 @@ pub fn identifier(cx: &mut Context, name: &str) -> Result<Operand> {
             None => globals::external(cx, name, ty),
         },
         Some(_) => Err(cx.unsupported(format!("`{name}` as a value here"))),
+        None if name == "__PRETTY_FUNCTION__" && is_signature_seen(cx) => {
+            Err(cx.unsupported("Clang's `__PRETTY_FUNCTION__`"))
+        }
         None if FUNCTION_NAMES.contains(&name) => {
             let mut text = literals::function_name(cx);
             text.element = text.element.qualified(Type::CONST);
@@ -218,6 +221,14 @@ pub fn identifier(cx: &mut Context, name: &str) -> Result<Operand> {
         None if name.starts_with("__") => Err(cx.unsupported(format!("`{name}`"))),
         None => Err(cx.invalid(format!("`{name}` is not declared"))),
     }
+}
+
+/// Clang spells out the function's whole signature, which only `assert` may be given.
+fn is_signature_seen(cx: &Context) -> bool {
+    let tokens = cx.frame.item.map_or(&[][..], |(_, item)| &item.tokens);
+    let count = |word| tokens.iter().filter(|token| token.is(word)).count();
+    cx.unit().macros.contains_key("__clang__")
+        && count("__PRETTY_FUNCTION__") > count("__assert_fail") + count("__assert_func")
 }
 
 /// The left side of `.` or `->`. Some forms copy a whole struct to give one member of the copy.
@@ -251,7 +262,10 @@ fn subscript(cx: &mut Context, first: &syntax::Expr, second: &syntax::Expr) -> R
     }
     let [(base, base_source), (index, index_source)] = pair;
     let index = cx.located(index_source.at, |cx| index.read(cx))?;
-    let is_row = matches!(*base_source.kind, ExprKind::Index(..) | ExprKind::Unary(..));
+    let is_row = matches!(
+        *base_source.kind,
+        ExprKind::Index(..) | ExprKind::Unary(..) | ExprKind::Generic(..) | ExprKind::Call(..)
+    );
     subscripted(cx, base, is_row, index)
 }
 
@@ -274,7 +288,9 @@ fn unary(cx: &mut Context, operator: Unary, inner: &syntax::Expr) -> Result<Oper
     Ok(Operand::Value(match operator {
         // Any call of the library may have set it.
         Unary::Dereference
-            if inner.call().is_some_and(|(name, _)| library::locates_errno(cx, name)) =>
+            if inner.call().is_some_and(|(name, given)| {
+                given.is_empty() && library::locates_errno(cx, name)
+            }) =>
         {
             return Ok(Operand::Lvalue(Lvalue::untracked(Type::int())));
         }
@@ -333,6 +349,7 @@ fn cast(cx: &mut Context, name: &TypeName, inner: &syntax::Expr) -> Result<Value
         }
         // The names of the lengths end with the cast, so its type must not mention them.
         ty = ty.without_variable_lengths();
+        cx.inexact_types += 1;
     }
     if let (Kind::Pointer(from), Kind::Pointer(record)) = (&value.ty.kind, &ty.kind) {
         let steps_back = matches!(*inner.kind, ExprKind::Arithmetic(Arithmetic::Subtract, ..));

@@ -145,7 +145,11 @@ fn variable(cx: &mut Context, variable: &Variable) -> Result<GlobalId> {
         section.contains('\\') || READ_ONLY_SECTIONS.iter().any(|it| section.starts_with(it))
     };
     let has_section = own.clone().any(|each| each.name == "section");
-    if !is_const && own.any(|each| each.name == "section" && is_protected(attributes::text(each))) {
+    let mut elsewhere = cx.unit().declarations(name).flat_map(|(_, item)| &item.attributes);
+    let is_read_only = own
+        .any(|each| each.name == "section" && is_protected(attributes::text(each)))
+        || (!is_local && elsewhere.any(|each| each.names_section(&READ_ONLY_SECTIONS)));
+    if !is_const && is_read_only {
         return Err(cx.unsupported("a variable in a read-only section"));
     }
     let initialiser = definition.and_then(|(_, declarator)| declarator.initialiser.as_ref());

@@ -118,7 +118,7 @@ fn fill(
     }
     cx.nested(|cx| match (initialiser, only) {
         (Initialiser::Value(source), _) => {
-            let value = expressions::value(cx, source)?;
+            let value = value_of(cx, source)?;
             cx.located(source.at, |cx| put(cx, slot, value, contents)).map(|()| 1)
         }
         (_, Some(only)) if slot.ty.is_scalar() => fill(cx, slot, only, contents),
@@ -127,6 +127,20 @@ fn fill(
         }
         (Initialiser::List(items), _) => fill_parts(cx, slot, items, contents),
     })
+}
+
+/// In a static initialiser, nothing can change a compound literal before its value is taken.
+fn value_of(cx: &mut Context, source: &crate::parse::syntax::Expr) -> Result<Value> {
+    if let crate::parse::syntax::ExprKind::CompoundLiteral(name, list) = &*source.kind
+        && cx.frame.is_static_initialiser
+        && cx.mode != super::context::Mode::Unevaluated
+        && let ty = super::declarators::named(cx, name)?
+        && !ty.is_array()
+    {
+        let literal = super::globals::compound_literal(cx, ty.qualified(Type::CONST), list)?;
+        return super::lvalues::load(cx, literal);
+    }
+    expressions::value(cx, source)
 }
 
 fn fill_parts(
@@ -139,13 +153,16 @@ fn fill_parts(
     let (mut cursors, mut count) = (vec![Cursor { slot: whole, next: 0 }], 0);
     for (designators, item) in items {
         let repeats = designate(cx, &mut cursors, designators, contents)?;
-        let depth = cursors.len();
+        let (depth, globals) = (cursors.len(), cx.globals.all.len());
         for round in 0..repeats {
             fill_next(cx, &mut cursors, item, contents)?;
             let acts = |entry: &Entry| entry.value.expr.changes != Changes::Nothing;
+            // GCC makes one compound literal for the whole range.
+            let mut made = cx.globals.all.iter().skip(globals);
+            let is_shared = made.any(|it| it.is_mutable && it.name.starts_with("literal"));
             if repeats > 1
                 && round == 0
-                && (cursors.len() != depth || contents.entries.values().any(acts))
+                && (cursors.len() != depth || is_shared || contents.entries.values().any(acts))
             {
                 return Err(cx.unsupported("a range designator with this value"));
             }
@@ -251,7 +268,7 @@ fn fill_next(
     }
     let is_string = string_of(item).is_some();
     let value = match item {
-        Initialiser::Value(source) if !is_string => Some(expressions::value(cx, source)?),
+        Initialiser::Value(source) if !is_string => Some(value_of(cx, source)?),
         _ => None,
     };
     let slot = loop {
@@ -305,6 +322,8 @@ fn clear(cx: &mut Context, slot: &Slot, contents: &mut Contents) -> Result<()> {
             && entry.slot.offset + entry.size > slot.offset
     });
     let keys: Vec<_> = contents.entries.range(start..end).map(|(key, _)| *key).collect();
+    // A flexible member would keep the length of its first value.
+    lost |= matches!(slot.ty.kind, Kind::Array(_, Length::Unknown)) && !keys.is_empty();
     for entry in keys.iter().filter_map(|key| contents.entries.remove(key)) {
         // A bit-field's unit may start inside a neighbour, which it does not override.
         lost |= !entry.is_literal() || is_plain(&entry) != slot.bits.is_none();

@@ -116,6 +116,9 @@ pub fn value(cx: &mut Context, name: &str) -> Result<Value> {
 /// GCC's `goto *target`, which may lead to any label whose address the function takes.
 pub fn computed_goto(cx: &mut Context, target: &syntax::Expr) -> Result<Statement> {
     let pointer = cx.or_gap(Sort::Pointer, |cx| {
+        if super::declarations::has_cleanup(cx) {
+            return Err(cx.unsupported("a computed `goto` in a function with a `cleanup`"));
+        }
         expressions::value(cx, target)
             .and_then(|it| super::values::converted(cx, it, &Type::void().pointer()))
     })?;

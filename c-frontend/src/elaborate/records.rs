@@ -9,7 +9,6 @@ use super::spelling::spell;
 use super::tree::{Arithmetic, Expr};
 use super::types::{Kind, Length, RecordId, Type};
 use crate::Failure;
-use crate::build::target::Architecture;
 use crate::error::Result;
 use crate::parse::syntax::{Declaration, Tagged};
 
@@ -202,16 +201,10 @@ pub fn alignment(cx: &mut Context, ty: &Type) -> Result<u64> {
     if !ty.qualifiers.is_atomic {
         return Ok(natural);
     }
-    // Compilers, and their versions, agree on a wider alignment only for scalars of 8 bytes.
+    // Compilers, and their versions, agree on a wider alignment only for small structs.
     match fixed_size(cx, ty)? {
         size if size <= natural || size > 16 => Ok(natural),
         size if ty.is_record() && size <= cx.target.pointer_bytes().into() => Ok(size),
-        8 if cx.target.architecture == Architecture::I386
-            && ty.is_scalar()
-            && ty.alignment.is_none() =>
-        {
-            Ok(8)
-        }
         _ => Err(cx.unsupported("the alignment of this atomic type")),
     }
 }

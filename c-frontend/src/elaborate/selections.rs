@@ -50,12 +50,31 @@ pub fn choice(
         .map(|value| value.with(bindings, cx.at())))
 }
 
+/// Whether a type leaves out a length or a prototype, which another declaration may have given.
+fn is_vague(ty: &Type) -> bool {
+    use super::types::{Kind, Length};
+    match &ty.kind {
+        Kind::Array(_, Length::Unknown) => true,
+        Kind::Array(inner, _) | Kind::Pointer(inner) => is_vague(inner),
+        Kind::Function(own) => {
+            own.parameters.as_ref().is_none_or(|all| all.iter().any(is_vague))
+                || is_vague(&own.returns)
+        }
+        _ => false,
+    }
+}
+
 pub fn generic(
     cx: &mut Context,
     control: &syntax::Expr,
     all: &[(Option<TypeName>, syntax::Expr)],
 ) -> Result<Operand> {
     let ty = expressions::type_of(cx, control)?.decayed().unqualified();
+    // The types of these built-ins differ between targets in more than their width.
+    let is_loose = |name: &str| name.ends_with("imaxabs") || name.starts_with("__builtin_bswap");
+    if is_vague(&ty) || control.call().is_some_and(|(name, _)| is_loose(name)) {
+        return Err(cx.unsupported("`_Generic` on a value of this type"));
+    }
     let mut chosen = None;
     for (name, result) in all {
         match name {
@@ -77,7 +96,7 @@ pub fn compatible(cx: &mut Context, [one, other]: &[TypeName; 2]) -> Result<Valu
         && ((one.is_array() && other.is_array())
             || one.qualifiers.is_atomic
             || other.qualifiers.is_atomic);
-    if is_doubtful {
+    if is_doubtful || (one.is_alike(&other) && is_vague(&one) != is_vague(&other)) {
         return Err(cx.unsupported("the compatibility of these types"));
     }
     Ok(Value::test(Expr::truth(one.is_alike(&other))))

@@ -124,6 +124,14 @@ fn note_assignment(cx: &mut Context, source: &syntax::Expr) {
 /// Stores what a `return` gives. Without a value, the caller gets whatever a register holds.
 pub fn set_result(cx: &mut Context, source: Option<&syntax::Expr>) -> Result<Statement> {
     let effect = cx.or_gap(Sort::Void, |cx| match (cx.frame.jumps.result.clone(), source) {
+        // Clang may build the result in that variable, which a clean-up could then change.
+        (Some(result), Some(source))
+            if result.ty.is_record()
+                && source.name().is_some()
+                && super::declarations::has_cleanup(cx) =>
+        {
+            Err(cx.unsupported("returning a struct variable from a function with a `cleanup`"))
+        }
         (Some(result), Some(source)) => {
             expressions::value(cx, source).and_then(|it| assignments::store(cx, result, it))
         }

@@ -30,7 +30,14 @@ pub fn is_never_changed(cx: &mut Context, own: &Static, ty: &Type) -> bool {
         let is_declared = index == current || item.names().any(|token| token.is(name));
         let mut attributes = item.attributes.iter();
         if attributes.any(|each| {
-            each.arguments.iter().any(names) || (is_declared && EXPOSING.contains(&&*each.name))
+            let text = each.text();
+            let mut words =
+                text.split(|it: char| it.is_ascii() && !it.is_alphanumeric() && it != '_');
+            let is_named =
+                words.any(|word| word == name) || (each.name == "alias" && text.contains('\\'));
+            is_named
+                || each.arguments.iter().any(|token| token.is(name))
+                || (is_declared && EXPOSING.contains(&&*each.name))
         }) {
             return false;
         }

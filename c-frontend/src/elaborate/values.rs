@@ -163,8 +163,10 @@ pub fn discard(cx: &mut Context, Value { ty, expr }: Value) -> Result<Expr> {
     })
 }
 
+type Bindings = Vec<(LocalId, Expr)>;
+
 /// The values as names, and the bindings that evaluate them in an open order.
-pub fn held(cx: &mut Context, values: Vec<Value>) -> Result<(Vec<Value>, Vec<(LocalId, Expr)>)> {
+pub fn held(cx: &mut Context, values: Vec<Value>) -> Result<(Vec<Value>, Bindings)> {
     let (mut names, mut bindings) = (Vec::new(), Vec::new());
     for value in snapshots(cx, values)? {
         let (ty, expr) = (value.ty.clone(), value.plain());

@@ -114,8 +114,30 @@ pub fn note_length(cx: &mut Context, arguments: &[Value]) {
     cx.symbols.longest_variadic_call = cx.symbols.longest_variadic_call.max(longest);
 }
 
+/// The value of a variadic call. Its `count` arguments in `pack` are of no use once it has returned.
+pub fn unpacked(cx: &mut Context, call: Expr, pack: Expr, count: usize) -> Expr {
+    let operands = vec![pack, Expr::exact(0), Expr::exact(count as u64 * SLOT_BYTES)];
+    let erase = Expr::perform(Primitive::Fill, operands, cx.at());
+    if call.sort == Sort::Void {
+        return erase.after(vec![call]);
+    }
+    let (result, sort) = (cx.symbols.holder(call.sort), call.sort);
+    Expr::variable(result, sort).after(vec![erase]).with(vec![(result, call)], cx.at())
+}
+
+/// Steps that require the `rest` of a list to be as `va_start` has left it.
+fn intact(cx: &mut Context, cursor: &Lvalue, rest: Vec<Lvalue>) -> Result<Vec<Expr>> {
+    let check = |word| {
+        let pair = vec![lvalues::load(cx, cursor.clone())?.expr, lvalues::load(cx, word)?.expr];
+        let is_same = Expr::helper(Helper::Same, pair, Sort::Truth, None);
+        Ok(Expr::perform(Primitive::DefinedIf, vec![is_same], cx.at()))
+    };
+    rest.into_iter().map(check).collect()
+}
+
 /// The cursor of the `va_list` that an operand names or, where that is an array, points to.
-fn cursor(cx: &mut Context, source: &syntax::Expr) -> Result<Lvalue> {
+/// The list's other words come with it. Each points into the same object, so that damage shows.
+fn cursor(cx: &mut Context, source: &syntax::Expr) -> Result<(Lvalue, Vec<Lvalue>)> {
     let list = match expressions::operand(cx, source)? {
         list if list.ty().clone().decayed().pointee().is_some_and(|it| is_list_record(cx, it)) => {
             list.read(cx).and_then(|pointer| lvalues::dereference(cx, pointer))?
@@ -123,7 +145,16 @@ fn cursor(cx: &mut Context, source: &syntax::Expr) -> Result<Lvalue> {
         Operand::Lvalue(list) if list.ty.is_pointer() || is_list_record(cx, &list.ty) => list,
         _ => return Err(cx.unsupported("a `va_list` of this form")),
     };
-    Ok(Lvalue { ty: cursor_type(cx), ..list })
+    let (width, mut rest) = (u64::from(cx.target.pointer_bytes()), Vec::new());
+    if let Some(cells) = list.cells().filter(|_| list.ty.is_record()) {
+        if cells.address.changes != Changes::Nothing {
+            return Err(cx.unsupported("a side effect in the name of a `va_list`"));
+        }
+        let words = 1..super::records::fixed_size(cx, &list.ty)? / width;
+        let word = |index| Lvalue::at(cursor_type(cx), cells.address.clone().plus(index * width));
+        rest.extend(words.map(word));
+    }
+    Ok((Lvalue { ty: cursor_type(cx), ..list }, rest))
 }
 
 /// `va_start`, `va_copy` and `va_end`.
@@ -137,23 +168,30 @@ pub fn operator(cx: &mut Context, call: &Call, arguments: &[syntax::Expr]) -> Re
             )
         }
         ("__builtin_va_copy", [_, from]) => {
-            cursor(cx, from).and_then(|from| lvalues::load(cx, from))?.expr
+            let (from, rest) = cursor(cx, from)?;
+            let checks = intact(cx, &from, rest)?;
+            lvalues::load(cx, from)?.expr.after(checks)
         }
         ("__builtin_va_end", [_]) => cx.guess(Sort::Pointer, Vec::new())?,
         _ => return Err(call.mismatch(cx)),
     };
-    let list = cursor(cx, arguments.first().ok_or_else(|| call.mismatch(cx))?)?;
-    assignments::store(cx, list, Value::new(cursor_type(cx), value)).map(Value::void)
+    let (list, rest) = cursor(cx, arguments.first().ok_or_else(|| call.mismatch(cx))?)?;
+    let (names, bindings) = values::held(cx, vec![Value::new(cursor_type(cx), value)])?;
+    let store = |word| assignments::store(cx, word, names[0].clone());
+    let stores = [list].into_iter().chain(rest).map(store).collect::<Result<_>>()?;
+    Ok(Value::void(Expr::nothing().after(stores).with(bindings, cx.at())))
 }
 
 /// `va_arg`.
 pub fn next(cx: &mut Context, list: &syntax::Expr, name: &TypeName) -> Result<Value> {
-    let (ty, list) = (declarators::named(cx, name)?.unqualified(), cursor(cx, list)?);
+    let (ty, (list, rest)) = (declarators::named(cx, name)?.unqualified(), cursor(cx, list)?);
+    let checks = intact(cx, &list, rest)?;
     let step = Value::number(Type::int(), SLOT_BYTES);
     let slot = assignments::assign(cx, list, Form::Postfix(Arithmetic::Add), step)?;
     let name = cx.symbols.temporary("slot", Sort::Pointer);
     cx.symbols.argument_slots.push(name);
-    let (bindings, slot) = (vec![(name, slot.plain())], Expr::variable(name, Sort::Pointer));
+    let (bindings, slot) =
+        (vec![(name, slot.plain().after(checks))], Expr::variable(name, Sort::Pointer));
     let found = lvalues::load(cx, tag_of(slot.clone(), cx))?.expr;
     let matches = found.compare(Comparison::Equal, Expr::exact(tag(cx, &ty)?));
     let check = Expr::perform(Primitive::DefinedIf, vec![matches], cx.at());

@@ -107,7 +107,8 @@ fn to_memory(
     let (mark, access, at) = (b.full.pending.len(), target.1, assignment.at);
     let [mut address, old, operand] =
         b.recording(Recording::Stores, |b| operands(b, target, assignment));
-    // In `a[i] = a[j] = 0` both stores write the same bytes, so their order is of no account.
+    // In `a[i] = a[j] = 0` both stores write the same bytes, so they may be at one address.
+    let mut twin = None;
     if let (None, Node::Effect(inner)) = (&assignment.update, &assignment.operand.node)
         && matches!(&**inner, Effect::Assign(Assignment { target: Target::Memory(_, own), update: None, .. }) if *own == access)
         && !matches!(access, Access::BitField(_))
@@ -115,8 +116,9 @@ fn to_memory(
         && let Some(last) =
             b.full.pending.iter().rposition(|write| matches!(write, Pending::Memory(_)))
         && last >= mark
+        && let Pending::Memory(store) = b.full.pending.remove(last)
     {
-        b.full.pending.remove(last);
+        twin = Some(store).filter(|_| access.bytes(b.program.target.pointer_bytes()) > 1);
     }
     let stores = b.full.pending.iter().skip(mark).filter_map(|write| match write {
         Pending::Memory(store) => Some(store.clone()),
@@ -125,7 +127,7 @@ fn to_memory(
     let (stores, is_copied) = (Vec::from_iter(stores), matches!(access, Access::Record(_)));
     if b.full.recording != Recording::Off {
         address = b.keep(address);
-    } else if !stores.is_empty() || (is_copied && sort != Sort::Void) {
+    } else if !stores.is_empty() || twin.is_some() || (is_copied && sort != Sort::Void) {
         address = b.pin(address);
     }
     let (mut new, mut result) = match &assignment.update {
@@ -139,6 +141,7 @@ fn to_memory(
     let own = Recorded { address: address.clone(), access, loaded: None };
     // The store goes first, so that one out of bounds is a bug and not a doubt about the order.
     b.push(Action::Store(address, access, new, at));
+    twin.iter().for_each(|store| order::require_disjoint_or_equal(b, store, &own, at));
     if !stores.is_empty() || b.full.recording != Recording::Off {
         stores.iter().for_each(|store| order::require_disjoint(b, store, &own, at));
         b.full.recorded.push(own.clone());

@@ -105,14 +105,41 @@ pub fn require_disjoint(b: &mut Builder, one: &Recorded, other: &Recorded, at: A
     );
 }
 
+/// Requires that two accesses of one width do not overlap in part.
+pub fn require_disjoint_or_equal(b: &mut Builder, one: &Recorded, other: &Recorded, at: At) {
+    let size = Pure::exact(one.access.bytes(b.program.target.pointer_bytes()));
+    let (p, q) = (one.address.clone(), other.address.clone());
+    let is_equal = offset(p.clone()).compare(Comparison::Equal, offset(q.clone()));
+    b.require(is_equal.or(truth(Helper::Disjoint, vec![p, size.clone(), q, size])), at);
+}
+
+fn offset(pointer: Pure) -> Pure {
+    Pure::helper(Helper::Offset, vec![pointer], Sort::Integer, None)
+}
+
+/// Whether `now` reaches what `old` does, though it may be confined to a member array.
+fn reaches_as_far(b: &mut Builder, now: &Pure, old: &Pure) -> Pure {
+    let facts = &b.program.facts;
+    let Some(widest) = facts.windows.iter().max().filter(|_| facts.stores_pointers) else {
+        return Pure::truth(true);
+    };
+    let (reach, distance) = (i128::from(*widest) + 1, b.symbols.temporary("k", Sort::Integer));
+    let readable = |pointer: &Pure| {
+        let moved = pointer.clone().moved(Pure::variable(distance, Sort::Integer), None);
+        truth(Helper::Readable, vec![moved, Pure::exact(1)])
+    };
+    let parts = [Pure::exact(-reach), Pure::exact(reach), readable(old).implies(readable(now))];
+    Pure::leaf(Node::Search(Search::ForAll, distance, Box::new(parts)), Sort::Truth)
+}
+
 /// Requires that each watched load would read now what it has read.
 pub fn check_watched(b: &mut Builder, at: At) {
     for Recorded { address, access, loaded } in b.watched.clone() {
         let size = Pure::exact(access.bytes(b.program.target.pointer_bytes()));
-        let offset = |pointer| Pure::helper(Helper::Offset, vec![pointer], Sort::Integer, None);
         let is_same = match loaded.map(|old| (address.clone().load(access, old.sort, at), old)) {
             Some((now, old)) if access == Access::Pointer => {
                 truth(Helper::Same, vec![now.clone(), old.clone()])
+                    .and(reaches_as_far(b, &now, &old))
                     .and(offset(now).compare(Comparison::Equal, offset(old)))
             }
             Some((now, old)) if matches!(access, Access::Number(_) | Access::BitField(_)) => {

@@ -56,7 +56,12 @@ fn statement(b: &mut Builder, source: &typed::Statement) {
     let made = match source {
         typed::Statement::Evaluate(expr) => return evaluate(b, expr),
         typed::Statement::Declare(local, Some(first)) if first.changes != Changes::Nothing => {
-            b.push(Action::Declare(*local, Some(Pure::number(0, first.sort))));
+            // A jump out of the initialiser leaves the variable without a value.
+            let mut may_jump = false;
+            first.walk(&mut |part| {
+                may_jump |= matches!(&part.node, typed::Node::Effect(it) if matches!(**it, typed::Effect::Statements(_)));
+            });
+            b.push(Action::Declare(*local, (!may_jump).then(|| Pure::number(0, first.sort))));
             Statement::Block(full(b, |b| set(b, *local, first)).0)
         }
         typed::Statement::Declare(local, first) => {
@@ -93,7 +98,9 @@ fn statement(b: &mut Builder, source: &typed::Statement) {
             let mut inside = HashSet::new();
             body.iter().for_each(|each| labels(each, &mut inside));
             b.cleanups.push((call.clone(), inside));
-            list(b, body);
+            // Clang ends the later variables first.
+            let rest = inner(b, body);
+            b.out.push(Statement::Block(rest));
             b.cleanups.pop();
             return evaluate(b, call);
         }
