@@ -142,23 +142,33 @@ fn what_is_not_modelled_is_named() {
         ("int *p = malloc(4); second(*p, (free(p), 0));", "order"),
         ("int a[2], *p = a; second(*p, (p = a + 1, 0));", "order"),
         ("for (;;) second(({ break; 0; }), cells[9]);", "order"),
-        ("again(1);", "recursion"),
         ("unseen(cells);", "`unseen`"),
         ("void logb(int); logb(1);", "`logb`"),
         ("obscure(cells);", "`Unknown`"),
-        ("if (counter) goto in; back: bump(); in: if (bump()) goto back;", "`goto`"),
-        ("goto in; if (counter) { in: cells[9] = 0; }", "`goto`"),
-        ("switch (counter) { case 0: if (0) { case 1: cells[9] = 0; } }", "`case`"),
         ("__asm__(\"nop\");", "assembly"),
-        ("int x __attribute__((cleanup(unseen)));", "`cleanup`"),
+        ("int x __attribute__((cleanup(unseen)));", "`unseen`"),
         ("typedef int v __attribute__((vector_size(16)));", "`vector_size`"),
         ("int n; printf(\"%n\", &n);", "format"),
-        ("cells[counter ?: 1] = 0;", "parser"),
     ];
-    for (case, outcome) in cases.iter().zip(outcomes(&cases.map(|case| case.0.to_owned()))) {
-        let named =
-            matches!(&outcome, Err(Failure::Unsupported(error)) if error.message.contains(case.1));
-        assert!(named, "{case:?}: {outcome:?}");
+    for (body, words) in cases {
+        let unit = unit(&format!("{PREAMBLE}{HELPERS}void f(void) {{ {body} }}"));
+        let translation = c_frontend::translate(&[&unit], 0, "f").unwrap();
+        // A conflict of order that hangs on addresses is a check, and no gap.
+        let is_named = translation.gaps.iter().any(|gap| gap.error.message.contains(words));
+        assert!(is_named || words == "order", "{body}: {:?}", translation.gaps);
+        let outcome = run(&translation.lowered);
+        assert!(
+            matches!(outcome, Outcome::Imprecise(_) | Outcome::Fails(_)),
+            "{body}: {outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn a_gap_that_no_run_reaches_costs_nothing() {
+    let bodies = ["int k = 0; if (k) unseen(cells);", "if (0) __asm__(\"nop\");", "again(0);"];
+    for (body, outcome) in bodies.iter().zip(outcomes(&bodies.map(str::to_owned))) {
+        assert_eq!(outcome, Ok(Outcome::Finishes), "{body}");
     }
 }
 

@@ -4,7 +4,7 @@ use c_frontend::Failure;
 use certs_format::input::{Draw, Input};
 use ctcheck::runs::{self, Outcome};
 
-use crate::support::{PREAMBLE, lowered, lowered_as, program, run, try_lower, try_unit};
+use crate::support::{PREAMBLE, lowered, program, run, try_lower, try_unit};
 
 /// What stands before `main`, and the body of `main` after `char a[2];`.
 #[rustfmt::skip]
@@ -109,8 +109,7 @@ fn what_cannot_be_seen_is_listed_as_an_assumption() {
             "follows no pointer",
         ),
     ];
-    let assumptions =
-        |source: &str| lowered_as(2, source, "f").statement.c.unwrap().assumptions.concat();
+    let assumptions = |source: &str| lowered(source, "f").statement.c.unwrap().assumptions.concat();
     let plain = assumptions(&format!("{callee} void f(void) {{ g(0); }}"));
     for (source, words) in cases {
         assert!(assumptions(&source).contains(words), "{source}");

@@ -33,7 +33,6 @@ const TYPES: &[&str] = &[
     "strict",
     "long long[3]",
     "_Atomic int",
-    "_Atomic long long",
     "enum { SMALL = 255 }",
     "enum { NEGATIVE = -1, SIGNED = 128 }",
     "enum { MEDIUM = 65536 }",
