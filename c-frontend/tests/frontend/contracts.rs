@@ -50,7 +50,7 @@ fn acsl_clauses() {
         (r"behavior some: assumes n > 0; requires \valid(a); behavior none: requires n < 5;", "region(a, if n > 0 then 4 else 0) ** n < 5"),
         (r"requires 0 ≤ top;", "region(top, 4) ** 0 <= load(i32, top)"),
         (r"requires \forall integer i, j; 0 <= i < j < n ==> a[i] <= a[j];",
-         "(forall i in [0 to n - 1]. (forall j in [i + 1 to n - 1]. load(i32, a + 4 * i) <= load(i32, a + 4 * j)))"),
+         "forall i in [0 to n - 1]. forall j in [i + 1 to n - 1]. load(i32, a + 4 * i) <= load(i32, a + 4 * j)"),
         (r"requires \exists integer i; n > i >= 0 && s[i] == '\0';",
          "not (forall i in [0 to n - 1]. not (load(i8, s + i) == 0) || false)"),
         (r"requires \forall uint8_t i; i < n ==> s[i] > 0;",
@@ -62,9 +62,10 @@ fn acsl_clauses() {
         (r"requires a == \null || \valid(a);",
          "a_size == (if not (not (not (is_null(a) && offset(a) == 0))) then 4 else 0) ** region(a, a_size)"),
     ];
-    for (clauses, expected) in cases {
-        assert_eq!(acsl(clauses), (expected.to_owned(), Vec::new()), "{clauses}");
-    }
+    let wrong = cases.iter().map(|(clauses, expected)| (acsl(clauses), expected));
+    let wrong =
+        Vec::from_iter(wrong.filter(|(it, expected)| it.0 != **expected || !it.1.is_empty()));
+    assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
 #[test]
@@ -75,7 +76,7 @@ fn other_notations() {
         ("__attribute__((access(write_only, 1, 2))) void f(void *p, size_t n)", "region(p, n)"),
         ("void f(int *p, unsigned n) __CPROVER_requires(__CPROVER_is_fresh(p, n - 1))", "region_heap(p, wrap(u32, n - 1))"),
         ("void f(char *p, int n) __CPROVER_requires(__CPROVER_forall { unsigned k; k < n ==> p[k] })",
-         "(forall k in [0 to wrap(u32, n) - 1]. load(i8, p + k) != 0)"),
+         "forall k in [0 to wrap(u32, n) - 1]. load(i8, p + k) != 0"),
         ("/*@ requires x < y; */ void f(int x, int y); void f(int y, int x)", "y < x"),
         ("//@ requires n > 0\n//@ && n < 9;\n//@ requires n != 4;\nvoid f(int n)", "n > 0 ** n < 9 ** n != 4"),
         ("/*@ requires n > 0; */ void g(int n); void f(int n)", "true"),

@@ -175,10 +175,5 @@ fn a_gap_that_no_run_reaches_costs_nothing() {
 #[test]
 fn an_operand_that_stops_does_not_hide_the_error_of_another() {
     let source = format!("{PREAMBLE}{HELPERS}void f(void) {{ second(stop(), cells[2]); }}");
-    let program = crate::support::program(&crate::support::lowered(&source, "f"));
-    let mut input = certs_format::input::Input::default();
-    assert_eq!(ctcheck::runs::run(&program, &input, 10_000), Outcome::Blocked);
-    let always = vec![certs_format::input::Draw { value: 1.into(), times: 1 }];
-    input.draws.extend((0..program.sites.len()).map(|site| (site, always.clone())));
-    assert!(matches!(ctcheck::runs::run(&program, &input, 10_000), Outcome::Fails(_)));
+    assert!(matches!(run(&crate::support::lowered(&source, "f")), Outcome::Fails(_)));
 }

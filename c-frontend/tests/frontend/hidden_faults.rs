@@ -85,7 +85,7 @@ fn a_predicate_counts_only_in_a_branch_that_is_taken() {
         )
     };
     assert_eq!(run(&lowered(&source("#ifndef GUARD"), "main")), Outcome::Finishes);
-    assert!(matches!(try_lower(&source("#if 0"), "main"), Err(Failure::Unsupported(_))));
+    assert!(crate::support::is_refused(&[&crate::support::unit(&source("#if 0"))], "main"));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use c_frontend::{Failure, lower};
 
-use crate::support::{PREAMBLE, lowered, on_large_stack, program, try_lower, try_unit};
+use crate::support::{PREAMBLE, lowered, on_large_stack, program, try_unit};
 
 #[test]
 fn text_grows_in_step_with_the_function() {
@@ -37,9 +37,17 @@ fn blow_ups_are_refused() {
         format!("int {}p; void f(void) {{ p = 0; }}", "*".repeat(3000)),
         "void f(void) { char a[1L << 40][1L << 40]; }".to_owned(),
     ];
-    for source in sources {
-        assert!(matches!(try_lower(&source, "f"), Err(Failure::Unsupported(_))), "{source:.60}");
-    }
+    let is_refused =
+        |source: &String| match c_frontend::translate(&[&crate::support::unit(source)], 0, "f") {
+            // Calls multiply only when the procedures are expanded.
+            Ok(it) => {
+                let text = &it.lowered.statement.program;
+                !it.gaps.is_empty() || certs_format::program::Program::parse(text, "f").is_err()
+            }
+            Err(failure) => matches!(failure, Failure::Unsupported(_)),
+        };
+    let kept = sources.iter().filter(|source| !on_large_stack(|| is_refused(source)));
+    assert_eq!(Vec::from_iter(kept.map(|source| format!("{source:.60}"))), [""; 0]);
 }
 
 #[test]

@@ -10,17 +10,16 @@ const SIMPLE: &str = "/*@ requires \\valid(a + (0 .. n-1)); */\nvoid f(int *a, i
 
 #[test]
 fn a_simple_loop_reads_like_its_source() {
-    let expected = "program f(a: obj, n: i32)
+    let expected = "proc f'(a: ptr, n: i32) {
+  var i: i32 := 0 in
+  while@4:5 i < n do { store(i32, a + 4 * i, 0)@5:9; i := wrap(i32, i + 1) }
+}
+
+program f(a: obj, n: i32)
 requires region(a, 4 * n)
   ** 4 * n < 72057594037927936
 {
-  var a := a in
-  var n: i32 := n in
-  var i: i32 := 0 in
-  while@4:5 i < n do {
-    store(i32, a + 4 * i, 0)@5:9;
-    i := wrap(i32, i + 1)
-  }
+  f'(a, n)@2:6
 }
 ";
     assert_eq!(lowered(SIMPLE, "f").statement.program, expected);
@@ -79,9 +78,8 @@ fn syntax_and_type_errors_have_positions() {
 
 #[test]
 fn an_unreadable_declaration_costs_only_its_users() {
-    let source =
-        "int odd(int x) { return x ?: 1; } int user(void) { return odd(1); } void other(void) {}";
-    assert!(matches!(try_lower(source, "user"), Err(Failure::Unsupported(_))));
+    let source = "int odd(int x) { int inner(void) { return x; } return inner(); } int user(void) { return odd(1); } void other(void) {}";
+    assert!(crate::support::is_refused(&[&crate::support::unit(source)], "user"));
     assert_eq!(run(&lowered(source, "other")), Outcome::Finishes);
 }
 
@@ -122,9 +120,9 @@ fn a_statement_depends_only_on_the_units_that_it_records() {
     });
     let first = lower(&units.each_ref(), 2, "main").unwrap();
     let paths: Vec<_> = first.statement.files.iter().map(|file| file.path.as_str()).collect();
-    assert_eq!(paths, ["main.c", "include/api.h", "get.c", "sizes.c"]);
+    assert_eq!(paths, ["main.c", "include/api.h", "sizes.c", "get.c"]);
     assert!(
-        matches!(run(&first), Outcome::Fails(failure) if (failure.place.file, failure.place.line) == (2, 3))
+        matches!(run(&first), Outcome::Fails(failure) if (failure.place.file, failure.place.line) == (3, 3))
     );
 
     let recorded = first.statement.c.as_ref().unwrap().units.iter();
@@ -142,7 +140,7 @@ fn definitions_that_clash_give_no_verdict() {
     ]);
     let [main, a, b] =
         ["main.c", "a.c", "b.c"].map(|path| load(root.path(), &options(path)).unwrap());
-    assert!(lower(&[&main, &a], 0, "main").is_ok());
-    assert!(matches!(lower(&[&main, &b], 0, "main"), Err(Failure::Unsupported(_))));
-    assert!(matches!(lower(&[&main, &a, &b], 0, "main"), Err(Failure::Unsupported(_))));
+    assert!(!crate::support::is_refused(&[&main, &a], "main"));
+    assert!(crate::support::is_refused(&[&main, &b], "main"));
+    assert!(crate::support::is_refused(&[&main, &a, &b], "main"));
 }

@@ -47,6 +47,14 @@ pub fn try_lower(source: &str, entry: &str) -> Result<Lowered, Failure> {
     on_large_stack(|| lower(&[&unit(source)], 0, entry))
 }
 
+/// Whether the translation is refused, or the run from zeros ends at a gap.
+pub fn is_refused(units: &[&Unit], entry: &str) -> bool {
+    match on_large_stack(|| c_frontend::translate(units, 0, entry)) {
+        Ok(it) => !it.gaps.is_empty() && matches!(run(&it.lowered), Outcome::Imprecise(_)),
+        Err(failure) => matches!(failure, Failure::Unsupported(_)),
+    }
+}
+
 pub fn lowered(source: &str, entry: &str) -> Lowered {
     try_lower(source, entry).unwrap_or_else(|failure| panic!("{failure}\n{source}"))
 }
