@@ -82,6 +82,23 @@ fn cross_compilers() {
 }
 
 #[test]
+fn an_atomic_that_is_aligned_beyond_its_type_is_refused() {
+    let source = "struct s { int n; _Atomic long long v; };
+        void f(void) { char a[16]; a[sizeof(struct s)] = 0; }";
+    let proved = Project::with(&[("a.c", source)]).ctgen(&["prove", "a.c", "--cc", "cc -m32"]);
+    proved.says("unknown: f").says("the alignment of this atomic type");
+}
+
+#[test]
+#[ignore = "needs Clang"]
+fn clang_spells_a_signature_in_pretty_function() {
+    let project =
+        Project::with(&[("a.c", "void f(void) { char a[3]; a[sizeof __PRETTY_FUNCTION__] = 0; }")]);
+    project.ctgen(&["prove", "a.c"]).says(" safe: f");
+    project.ctgen(&["prove", "a.c", "--cc", "clang"]).says("unknown: f");
+}
+
+#[test]
 fn another_target_replaces_the_certificates() {
     let project = project();
     project.ctgen(&["prove", "a.c", "--cc", "cc -funsigned-char"]).says(" safe: char_index");
@@ -113,6 +130,7 @@ fn a_compiler_that_cannot_be_used_is_named() {
         ("absent-cc", absent),
         ("", "--cc: it names no program"),
         ("cc -fms-extensions", "`-fms-extensions` changes the meaning of C"),
+        ("cc -fexec-charset=IBM1047", "`-fexec-charset=IBM1047` changes the meaning of C"),
         ("cc -fpack-struct", "`cc` is not supported"),
     ];
     for (cc, message) in errors {

@@ -24,6 +24,8 @@ pub struct Bodiless {
     function: Result<FunctionId>,
     /// The calls that give it something which may hold a pointer, with what to say of each.
     pointer_calls: Vec<(Place, Error)>,
+    /// Likewise, those that look like an error exit: it never returns, or may be given a `jmp_buf`.
+    jump_calls: Vec<(Place, Error)>,
 }
 
 /// What a callee's contract says.
@@ -44,6 +46,11 @@ fn leads_to_pointers(cx: &mut Context, ty: &Type) -> bool {
     records::holds_pointers(cx, ty.pointee().unwrap_or(ty))
 }
 
+/// A `jmp_buf` is an array of words or of one struct, so text and bytes are taken for none.
+fn may_hold_jmp_buf(target: &Type) -> bool {
+    target.machine().is_none_or(|it| it.bytes > 1)
+}
+
 pub fn call(cx: &mut Context, call: &Call, arguments: Vec<Value>) -> Result<Value> {
     let (key, returns) = ((cx.frame.own.index, call.name.to_owned()), call.returns());
     let types = arguments.iter().map(|argument| argument.ty.without_variable_lengths());
@@ -60,15 +67,23 @@ pub fn call(cx: &mut Context, call: &Call, arguments: Vec<Value>) -> Result<Valu
             types: types.clone(),
             function,
             pointer_calls: Vec::new(),
+            jump_calls: Vec::new(),
         });
         cx.functions.bodiless.len() - 1
     });
-    let message = format!("a callback that `{}`, which has no body, may be given", call.name);
-    let doubt = (cx.place(), cx.unsupported(message).error().clone());
-    let doubt =
-        arguments.iter().any(|argument| leads_to_pointers(cx, &argument.ty)).then_some(doubt);
+    let gives_pointers = arguments.iter().any(|argument| leads_to_pointers(cx, &argument.ty));
+    let may_jump = gives_pointers
+        || cx.unit().is_noreturn(call.name)
+        || arguments.iter().any(|it| it.ty.pointee().is_some_and(may_hold_jmp_buf));
+    let gap = |what: &str, verb: &str| {
+        let message = format!("{what} that `{}`, which has no body, may {verb}", call.name);
+        (cx.place(), cx.unsupported(message).error().clone())
+    };
+    let callback = gives_pointers.then(|| gap("a callback", "be given"));
+    let jump = may_jump.then(|| gap("a `longjmp`", "make"));
     let callee = &mut cx.functions.bodiless[index];
-    callee.pointer_calls.extend(doubt);
+    callee.pointer_calls.extend(callback);
+    callee.jump_calls.extend(jump);
     let id = callee.function.clone()?;
     cx.facts.has_bodiless_callee = true;
     cx.assume_that(format!(
@@ -237,19 +252,21 @@ fn change_reachable(cx: &mut Context, arguments: &[Value], mentioned: &[Expr]) -
     steps
 }
 
-/// Once the address of any function is taken, a callee that is given pointers may call it.
-pub fn refuse_callbacks(cx: &mut Context) {
-    if cx.functions.indirect.candidates.is_empty() {
-        return;
-    }
-    for callee in cx.functions.bodiless.iter().filter(|callee| !callee.pointer_calls.is_empty()) {
-        let id = callee.function.as_ref();
-        if let Some(function) = id.ok().and_then(|id| cx.functions.all.get_mut(id.0)) {
+/// Once the address of any function is taken, a callee that is given pointers may call it. Once
+/// there is a `setjmp`, one that looks like an error exit may jump to it.
+pub fn refuse_reentry(cx: &mut Context) {
+    let has_callbacks = !cx.functions.indirect.candidates.is_empty();
+    for callee in &cx.functions.bodiless {
+        let calls = match (cx.facts.has_setjmp, has_callbacks) {
+            (true, _) => &callee.jump_calls[..],
+            (false, true) => &callee.pointer_calls,
+            (false, false) => &[],
+        };
+        let id = callee.function.as_ref().ok().filter(|_| !calls.is_empty());
+        if let Some(function) = id.and_then(|id| cx.functions.all.get_mut(id.0)) {
             function.body =
                 vec![Statement::Evaluate(Expr::perform(Primitive::Unsupported, Vec::new(), None))];
-            cx.gaps.extend(
-                callee.pointer_calls.iter().cloned().map(|(place, error)| Gap { place, error }),
-            );
+            cx.gaps.extend(calls.iter().cloned().map(|(place, error)| Gap { place, error }));
         }
     }
 }

@@ -149,7 +149,7 @@ pub fn finish(cx: &mut Context) -> Result<()> {
             cx.functions.set(id, function);
         }
         if !indirect::extend(cx)? {
-            callees::refuse_callbacks(cx);
+            callees::refuse_reentry(cx);
             return Ok(());
         }
     }

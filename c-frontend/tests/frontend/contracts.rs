@@ -52,15 +52,15 @@ fn acsl_clauses() {
         (r"requires \forall integer i, j; 0 <= i < j < n ==> a[i] <= a[j];",
          "forall i in [0 to n - 1]. forall j in [i + 1 to n - 1]. load(i32, a + 4 * i) <= load(i32, a + 4 * j)"),
         (r"requires \exists integer i; n > i >= 0 && s[i] == '\0';",
-         "not (forall i in [0 to n - 1]. not (load(i8, s + i) == 0) || false)"),
+         "not (forall i in [0 to n - 1]. not load(i8, s + i) == 0 && true)"),
         (r"requires \forall uint8_t i; i < n ==> s[i] > 0;",
-         "(forall i in [0 to n - 1]. not (i <= 255) || load(i8, s + i) > 0)"),
+         "forall i in [0 to n - 1]. not i <= 255 || load(i8, s + i) > 0"),
         (r"requires valid_read_string(s) && strlen(s) < n;",
-         "region_read(s, s_len + 1) ** load(i8, s + s_len) == 0 ** (forall k in [0 to s_len - 1]. load(i8, s + k) != 0) ** s_len < n"),
+         "region_read(s, s_len + 1) ** load(i8, s + s_len) == 0 ** forall k in [0 to s_len - 1]. load(i8, s + k) != 0 ** s_len < n"),
         (r"requires \valid(b->data + (0 .. b->size - 1));",
          "link(b, b_at_0) ** b_at_0_size == load(u64, b + 8) ** region(b_at_0, b_at_0_size)"),
         (r"requires a == \null || \valid(a);",
-         "a_size == (if not (not (not (is_null(a) && offset(a) == 0))) then 4 else 0) ** region(a, a_size)"),
+         "a_size == (if not (is_null(a) && offset(a) == 0) then 4 else 0) ** region(a, a_size)"),
     ];
     let wrong = cases.iter().map(|(clauses, expected)| (acsl(clauses), expected));
     let wrong =

@@ -33,7 +33,7 @@ fn blow_ups_are_refused() {
             String::from_iter((0..3000).map(|n| format!("case {n}: x++;")))
         ),
         format!("int f(void) {{ static int t[] = {{ {} }}; }}", "1,".repeat(250_000)),
-        format!("int f(void) {{ return {}1{}; }}", "sizeof(char[".repeat(40), "])".repeat(40)),
+        format!("int f(void) {{ return {}1{}; }}", "sizeof(char[".repeat(400), "])".repeat(400)),
         format!("int {}p; void f(void) {{ p = 0; }}", "*".repeat(3000)),
         "void f(void) { char a[1L << 40][1L << 40]; }".to_owned(),
     ];
