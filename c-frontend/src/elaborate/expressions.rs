@@ -84,9 +84,19 @@ pub fn condition(cx: &mut Context, source: &syntax::Expr) -> Result<Expr> {
     cx.located(source.at, |cx| {
         cx.or_gap(Sort::Truth, |cx| match source.operand_of(Unary::Not) {
             Some(operand) => condition(cx, operand).map(Expr::negated),
-            None => form(cx, source)?.read(cx).and_then(|value| values::test(cx, value)),
+            None => absorbed(cx, |cx| form(cx, source)?.read(cx))
+                .and_then(|value| values::test(cx, value)),
         })
     })
+}
+
+/// An operand whose type is of no account to that of the result, so that it may be inexact.
+fn absorbed(
+    cx: &mut Context,
+    operand: impl FnOnce(&mut Context) -> Result<Value>,
+) -> Result<Value> {
+    let inexact_types = cx.inexact_types;
+    operand(cx).inspect(|_| cx.inexact_types = inexact_types)
 }
 
 /// The value of an integer constant expression.
@@ -158,7 +168,8 @@ fn form(cx: &mut Context, source: &syntax::Expr) -> Result<Operand> {
         }
         ExprKind::Chain(operands, comparisons) => match (&operands[..], &comparisons[..]) {
             ([left, right], [comparison]) => {
-                let (left, right) = (value(cx, left)?, value(cx, right)?);
+                let left = absorbed(cx, |cx| value(cx, left))?;
+                let right = absorbed(cx, |cx| value(cx, right))?;
                 Value::test(operators::compare(cx, *comparison, left, right)?)
             }
             _ => return Err(cx.unsupported("a chain of comparisons here")),
@@ -342,7 +353,7 @@ fn cast(cx: &mut Context, name: &TypeName, inner: &syntax::Expr) -> Result<Value
     if ty.is_void() {
         return effect(cx, inner).map(Value::void);
     }
-    let mut value = value(cx, inner)?;
+    let mut value = absorbed(cx, |cx| value(cx, inner))?;
     if !lengths.is_empty() {
         if lengths.iter().any(|length| length.1.changes != Changes::Nothing) {
             return Err(cx.unsupported("a variable-length array of this form"));

@@ -44,11 +44,19 @@ fn is_hopeless(b: &Builder, one: &Footprint, other: &Footprint) -> bool {
                 || other.written_variables.iter().any(lasts)))
 }
 
-/// The pairs of roots that must lie in different objects, or `None` if that would not be enough.
-fn separation(b: &mut Builder, all: &[Footprint]) -> Option<BTreeSet<(Root, Root)>> {
-    let mut apart = BTreeSet::new();
+/// What must lie in different objects.
+#[derive(Default)]
+struct Separation {
+    pairs: BTreeSet<(Root, Root)>,
+    /// A root, and the stores of the direct operand with this index, if these have no root.
+    from_stores: BTreeSet<(usize, Root)>,
+}
+
+/// `None` if no separation would be enough.
+fn separation(b: &mut Builder, all: &[Footprint]) -> Option<Separation> {
+    let mut apart = Separation::default();
     for (index, one) in all.iter().enumerate() {
-        for other in all.iter().take(index).chain(all.iter().skip(index + 1)) {
+        for (second, other) in all.iter().enumerate().filter(|other| other.0 != index) {
             let work = one.writes.len() * (other.reads.len() + other.writes.len());
             if !b.notes.budget.spend(work + 1) || is_hopeless(b, one, other) {
                 return None;
@@ -58,9 +66,18 @@ fn separation(b: &mut Builder, all: &[Footprint]) -> Option<BTreeSet<(Root, Root
                 other.is_opaque || (one.is_opaque && other.writes.contains(it.1))
             };
             for (write, access) in overlaps(one, other).filter(counts) {
-                let (p, q) =
-                    write.root.as_ref().zip(access.root.as_ref()).filter(|(p, q)| p != q)?;
-                apart.insert((p.min(q).clone(), p.max(q).clone()));
+                match (&write.root, &access.root) {
+                    (Some(p), Some(q)) if p != q => {
+                        apart.pairs.insert((p.min(q).clone(), p.max(q).clone()))
+                    }
+                    (None, Some(root)) if !one.is_opaque => {
+                        apart.from_stores.insert((index, root.clone()))
+                    }
+                    (Some(root), None) if !other.is_opaque => {
+                        apart.from_stores.insert((second, root.clone()))
+                    }
+                    _ => return None,
+                };
             }
         }
     }
@@ -71,25 +88,37 @@ fn truth(helper: Helper, operands: Vec<Pure>) -> Pure {
     Pure::helper(helper, operands, Sort::Truth, None)
 }
 
-fn require_apart(b: &mut Builder, (p, q): (Root, Root), at: At) {
-    // The operands may read these pointers only under some condition.
-    let (mut overlap, width) = (Vec::new(), b.program.target.pointer_bytes());
-    let pointers = [p, q].map(|Root { base, loads }| {
-        let start = match base {
-            Base::Variable(local) => Pure::variable(local, Sort::Pointer),
-            Base::Object(object) => Pure::address(object),
-            Base::Fresh => Pure::number(0, Sort::Pointer),
-        };
-        loads.iter().fold(start, |holder, &offset| {
-            overlap.push(truth(
-                Helper::Readable,
-                vec![holder.clone().plus(offset), Pure::exact(width)],
-            ));
-            holder.plus(offset).load(Access::Pointer, Sort::Pointer, at)
-        })
-    });
+/// The value of a root. An operand may read it only under some condition, so it has one too.
+fn follow(b: &Builder, Root { base, loads }: &Root, conditions: &mut Vec<Pure>, at: At) -> Pure {
+    let width = b.program.target.pointer_bytes();
+    let start = match *base {
+        Base::Variable(local) => Pure::variable(local, Sort::Pointer),
+        Base::Object(object) => Pure::address(object),
+        Base::Fresh => Pure::number(0, Sort::Pointer),
+    };
+    loads.iter().fold(start, |holder, &offset| {
+        conditions
+            .push(truth(Helper::Readable, vec![holder.clone().plus(offset), Pure::exact(width)]));
+        holder.plus(offset).load(Access::Pointer, Sort::Pointer, at)
+    })
+}
+
+fn require_apart(b: &mut Builder, (p, q): &(Root, Root), at: At) {
+    let mut overlap = Vec::new();
+    let pointers = [p, q].map(|root| follow(b, root, &mut overlap, at));
     overlap.push(truth(Helper::Same, pointers.into()));
     b.require(Pure::all(overlap).negated(), at);
+}
+
+/// Each cell on the way to a root has a root of its own, so no store that passes has changed it.
+fn require_stores_apart(b: &mut Builder, recorded: &[Recorded], root: &Root, at: At) {
+    for store in recorded.iter().filter(|access| access.loaded.is_none()) {
+        let mut overlap = vec![truth(Helper::IsNullObject, vec![store.address.clone()]).negated()];
+        let pointer = follow(b, root, &mut overlap, at);
+        overlap.push(truth(Helper::Same, vec![pointer, store.address.clone()]));
+        b.notes.budget.spend(100);
+        b.require(Pure::all(overlap).negated(), at);
+    }
 }
 
 /// Requires that two accesses touch different bytes, or that one has not happened.
@@ -189,10 +218,11 @@ pub fn operands(b: &mut Builder, all: &[&Expr], at: At) -> Vec<Pure> {
     }
     let footprints = Vec::from_iter(all.iter().map(|operand| b.summaries.of_operand(operand)));
     b.notes.budget.spend(std::mem::take(&mut b.summaries.work).saturating_mul(5));
-    match separation(b, &footprints) {
-        Some(apart) => apart.into_iter().for_each(|pair| require_apart(b, pair, at)),
-        None => b.refuse(at),
-    }
+    let apart = separation(b, &footprints).unwrap_or_else(|| {
+        b.refuse(at);
+        Separation::default()
+    });
+    apart.pairs.iter().for_each(|pair| require_apart(b, pair, at));
     let mut order = Vec::from_iter(all.iter().zip(&footprints).enumerate());
     order.sort_by_key(|(_, (_, own))| (own.is_opaque, own.stops));
     let (mut results, mut earlier, watched) =
@@ -219,6 +249,9 @@ pub fn operands(b: &mut Builder, all: &[&Expr], at: At) -> Vec<Pure> {
         if is_near {
             let recorded = b.full.recorded.get(mark..).unwrap_or_default().to_vec();
             compare(b, &earlier, &recorded, at);
+            for (_, root) in apart.from_stores.iter().filter(|each| each.0 == *index) {
+                require_stores_apart(b, &recorded, root, at);
+            }
             let is_exposed =
                 others().any(|other| other.is_opaque && overlaps(other, own).next().is_some());
             b.watched
