@@ -103,7 +103,8 @@ fn each_kind_of_input_is_rebuilt() {
             "out of bounds",
         ),
         (
-            "static int level; int t[4];\nvoid f(void) { if (level >= 0 && level < 5) t[level] = 1; }",
+            "static int level; int t[4];\nvoid f(void) { if (level >= 0 && level < 5) t[level] = 1; }\n\
+             void set(int to) { level = to; }",
             "out of bounds",
         ),
         ("/*@ requires \\valid_read(p); */\nstatic void f(int *p) { *p = 1; }", "SEGV"),
