@@ -239,3 +239,9 @@ pub fn parameters(declarator: &Declarator, body: Option<&syntax::Body>) -> Vec<T
         _ => Vec::new(),
     }
 }
+
+/// The parameters of a function's definition, which has one declarator.
+pub fn defined_parameters(parsed: &syntax::Parsed) -> Vec<TypeName> {
+    let declarator = parsed.declaration.declarators.first();
+    declarator.map(|it| parameters(it, parsed.body.as_ref())).unwrap_or_default()
+}

@@ -52,12 +52,7 @@ pub fn call(cx: &mut Context, name: &str, item: usize) -> Result<(Head, Vec<Stat
 /// Makes an input of each parameter, and returns their values.
 fn parameters(cx: &mut Context, parsed: &Parsed) -> Result<Vec<Value>> {
     let mut given = Vec::new();
-    let all = parsed
-        .declaration
-        .declarators
-        .first()
-        .map(|it| declarators::parameters(it, parsed.body.as_ref()));
-    for parameter in all.iter().flatten() {
+    for parameter in &declarators::defined_parameters(parsed) {
         let ty =
             cx.in_mode(Mode::Pure, |cx| declarators::parameter_type(cx, parameter))?.unqualified();
         if ty.is_void() {

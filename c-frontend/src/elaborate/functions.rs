@@ -192,12 +192,7 @@ pub fn definition(cx: &mut Context, parsed: &Parsed) -> Result<Function> {
 
 fn parameters(cx: &mut Context, parsed: &Parsed, head: &mut Head) -> Result<Vec<Statement>> {
     let mut statements = Vec::new();
-    let all = parsed
-        .declaration
-        .declarators
-        .first()
-        .map(|it| declarators::parameters(it, parsed.body.as_ref()));
-    for parameter in all.iter().flatten() {
+    for parameter in &declarators::defined_parameters(parsed) {
         let (ty, lengths) =
             declarators::with_lengths(cx, |cx| declarators::parameter_type(cx, parameter))?;
         // Compilers differ on whether such a length is evaluated.
