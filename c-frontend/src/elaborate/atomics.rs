@@ -1,12 +1,14 @@
 //! The atomic built-ins of GCC and Clang, as one thread sees them: plain reads and writes.
 
+use std::mem::{Discriminant, discriminant};
+
 use super::calls::Call;
 use super::context::Context;
 use super::lvalues::{self, Lvalue};
 use super::tree::*;
 use super::types::{Kind, Type};
 use super::values::{self, Value};
-use super::{assignments, operators};
+use super::{assignments, operators, records};
 use crate::build::target::Rank;
 use crate::error::Result;
 use crate::parse::syntax::Unary;
@@ -30,22 +32,23 @@ fn operation(cx: &mut Context, call: &Call, arguments: &[Value]) -> Result<Value
     let at = |cx: &Context, index| lvalues::dereference(cx, argument(cx, index)?);
     // GCC's forms without `_n` take each value by its address.
     let by_address = call.name.starts_with("__atomic_") && !name.ends_with("_n");
-    // They copy bytes, where a store here would convert.
-    let kinds = arguments.iter().filter_map(|it| it.ty.pointee().map(Type::is_bool));
-    if by_address && kinds.collect::<std::collections::HashSet<_>>().len() > 1 {
-        return Err(call.mismatch(cx));
-    }
+    // They copy the bytes of the atomic object, where a store here would convert.
+    let buffer = |cx: &mut Context, index| {
+        let (object, buffer) = (at(cx, 0)?, at(cx, index)?);
+        let is_alike = representation(cx, &object.ty)? == representation(cx, &buffer.ty)?;
+        if is_alike { Ok(buffer) } else { Err(call.mismatch(cx)) }
+    };
     let given = |cx: &mut Context, index| {
         if by_address {
-            at(cx, index).and_then(|it| lvalues::load(cx, it))
+            buffer(cx, index).and_then(|it| lvalues::load(cx, it))
         } else {
             argument(cx, index)
         }
     };
     let deliver = |cx: &mut Context, index, value| match by_address {
-        true => {
-            at(cx, index).and_then(|result| assignments::store(cx, result, value)).map(Value::void)
-        }
+        true => buffer(cx, index)
+            .and_then(|result| assignments::store(cx, result, value))
+            .map(Value::void),
         false => Ok(value),
     };
     let flag = |cx: &Context| {
@@ -57,7 +60,11 @@ fn operation(cx: &mut Context, call: &Call, arguments: &[Value]) -> Result<Value
         "is_lock_free" | "always_lock_free" => {
             Ok(Value::new(Kind::Bool.into(), cx.guess(Sort::Truth, Vec::new())?))
         }
-        "load" => lvalues::load(cx, at(cx, 0)?).and_then(|value| deliver(cx, 1, value)),
+        "load" => {
+            let object = at(cx, 0)?;
+            check_load(cx, &object.ty)?;
+            lvalues::load(cx, object).and_then(|value| deliver(cx, 1, value))
+        }
         "store" | "init" => given(cx, 1)
             .and_then(|value| assignments::store(cx, at(cx, 0)?, value))
             .map(Value::void),
@@ -74,7 +81,7 @@ fn operation(cx: &mut Context, call: &Call, arguments: &[Value]) -> Result<Value
         "compare_exchange" | "compare_exchange_strong" | "compare_exchange_weak" => {
             let is_strong = name.ends_with("strong")
                 || (!name.ends_with("weak") && argument(cx, 3)?.expr.is_zero());
-            let (expected, desired) = (at(cx, 1)?, given(cx, 2)?);
+            let (expected, desired) = (buffer(cx, 1)?, given(cx, 2)?);
             let wanted = lvalues::load(cx, expected.clone())?;
             exchange_if(cx, at(cx, 0)?, [wanted, desired], Some((expected, is_strong)), false)
         }
@@ -97,6 +104,19 @@ fn operation(cx: &mut Context, call: &Call, arguments: &[Value]) -> Result<Value
                 updated(cx, call, word, old, operand)
             })
         }
+    }
+}
+
+/// Where two types agree in this, converting a value keeps its bytes.
+fn representation(cx: &mut Context, ty: &Type) -> Result<(u64, Discriminant<Kind>)> {
+    Ok((records::fixed_size(cx, ty)?, discriminant(&ty.kind)))
+}
+
+/// A wide load may be made of a compare-and-exchange, which writes.
+pub fn check_load(cx: &mut Context, ty: &Type) -> Result<()> {
+    match records::fixed_size(cx, ty)? {
+        16 => Err(cx.unsupported("an atomic load of 16 bytes")),
+        _ => Ok(()),
     }
 }
 

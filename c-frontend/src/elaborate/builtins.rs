@@ -22,6 +22,17 @@ fn describe_assertion(arguments: &[syntax::Expr], line: usize) -> bool {
         })
 }
 
+/// Whether an expression has none of the forms, such as a comma, that a compiler need not fold.
+fn is_plain_arithmetic(source: &syntax::Expr) -> bool {
+    match &*source.kind {
+        ExprKind::Number(_) | ExprKind::Character(_) | ExprKind::Name(_) => true,
+        ExprKind::SizeOf(_) | ExprKind::AlignOf { .. } | ExprKind::OffsetOf(..) => true,
+        ExprKind::Unary(_, inner) | ExprKind::Cast(_, inner) => is_plain_arithmetic(inner),
+        ExprKind::Arithmetic(_, left, right) => [left, right].into_iter().all(is_plain_arithmetic),
+        _ => false,
+    }
+}
+
 /// `None` if the callee is none of them.
 pub fn operator(
     cx: &mut Context,
@@ -46,8 +57,8 @@ pub fn operator(
             all(cx).and_then(|it| first_of(cx, call, it, &Type::void().pointer()))?
         }
         ("__builtin_constant_p", [value]) => Value::test(match expressions::constant(cx, value) {
-            Ok(_) => Expr::truth(true),
-            Err(_) => cx.guess(Sort::Truth, Vec::new())?,
+            Ok(_) if is_plain_arithmetic(value) => Expr::truth(true),
+            _ => cx.guess(Sort::Truth, Vec::new())?,
         }),
         // The answer depends on the optimiser, and the operand is not evaluated.
         ("__builtin_object_size" | "__builtin_dynamic_object_size", [_, _]) => {
@@ -85,6 +96,10 @@ pub fn operator(
 
 /// The first argument as a `ty`. The others are hints.
 fn first_of(cx: &mut Context, call: &Call, mut arguments: Vec<Value>, ty: &Type) -> Result<Value> {
+    // The compiler may or may not evaluate a hint.
+    if arguments.iter().skip(1).any(|hint| hint.expr.changes != Changes::Nothing) {
+        return Err(cx.unsupported(format!("a side effect in a hint of `{}`", call.name)));
+    }
     let mut bindings = Vec::new();
     if !arguments.iter().skip(1).all(|hint| matches!(hint.expr.node, Node::Constant(_))) {
         (arguments, bindings) = values::held(cx, arguments)?;

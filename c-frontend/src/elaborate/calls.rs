@@ -43,12 +43,41 @@ pub fn travels_as(cx: &mut Context, one: &Type, other: &Type) -> bool {
             x.is_some()
                 && x == y
                 && spell(cx, &one.unqualified()) == spell(cx, &other.unqualified())
+                && has_same_members(cx, one, other).unwrap_or(false)
         }
         _ => {
             let width = |ty: &Type| ty.promoted().machine().map(|machine| machine.bytes);
             one.is_integer() && width(one) == width(other) && one.is_bool() == other.is_bool()
         }
     }
+}
+
+/// The members of a struct decide the registers in which it travels.
+fn has_same_members(cx: &mut Context, one: &Type, other: &Type) -> Result<bool> {
+    let (one, other) = (one.innermost(), other.innermost());
+    if one.is_alike(other) || !(one.is_record() && other.is_record()) {
+        return Ok(one.is_float() == other.is_float() && one.is_record() == other.is_record());
+    }
+    let (one, other) = (records::layout(cx, one)?, records::layout(cx, other)?);
+    cx.spend(one.fields.len().saturating_mul(50))?;
+    let mut is_same = (one.fields.len(), one.alignment) == (other.fields.len(), other.alignment);
+    for (x, y) in one.fields.iter().zip(&other.fields) {
+        let [x_size, y_size] = [x, y].map(|it| records::fixed_size(cx, it.ty.innermost()).ok());
+        is_same = is_same
+            && (x.offset, x_size) == (y.offset, y_size)
+            && cx.nested(|cx| has_same_members(cx, &x.ty, &y.ty))?;
+    }
+    Ok(is_same)
+}
+
+/// Whether a parameter that is narrower than `int` gets a value of its type. Only a definition in
+/// the old style is sure to cut another down.
+fn is_in_range(argument: &Value, parameter: &Type) -> bool {
+    let Some(machine) = parameter.machine().filter(|machine| machine.bytes < 4) else {
+        return true;
+    };
+    values::fits(&argument.ty, parameter)
+        || argument.expr.constant().is_some_and(|number| machine.wrap(number) == *number)
 }
 
 /// Whether an argument arrives intact. A plain `0` has the size of a pointer on some targets only.
@@ -189,7 +218,9 @@ pub fn of_body<'a>(
     let is_variadic = call.signature.as_ref().is_some_and(|signature| signature.is_variadic);
     let fits = is_variadic == defined.is_variadic
         && arguments.len() >= parameters.len()
-        && arguments.iter().zip(parameters).all(|(argument, ty)| arrives_as(cx, argument, ty));
+        && arguments.iter().zip(parameters).all(|(argument, ty)| arrives_as(cx, argument, ty))
+        && (arguments.iter().zip(parameters).all(|(argument, ty)| is_in_range(argument, ty))
+            || functions::is_old_style(cx, definition)?);
     // A struct may be returned through a hidden first argument.
     let is_dropped = (returns.is_void() || defined.returns.is_void())
         && !returns.is_record()

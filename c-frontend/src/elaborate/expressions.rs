@@ -67,6 +67,7 @@ pub fn effect(cx: &mut Context, source: &syntax::Expr) -> Result<Expr> {
             ExprKind::Conditional(test, Some(then), otherwise) => {
                 Ok(Expr::choice(condition(cx, test)?, effect(cx, then)?, effect(cx, otherwise)?))
             }
+            ExprKind::Block(body) if !cx.is_pure() => statements::as_effect(cx, body),
             _ => {
                 let value = form(cx, source)?.read(cx)?.map(assignments::unused);
                 if value.expr.sort == Sort::Void {
@@ -332,7 +333,14 @@ fn unary(cx: &mut Context, operator: Unary, inner: &syntax::Expr) -> Result<Oper
 }
 
 pub fn size_value(cx: &mut Context, ty: &Type) -> Result<Value> {
-    records::size(cx, ty).map(|size| values::wrapped(&Type::size(&cx.target), size))
+    let (size, size_t) = (records::size(cx, ty)?, Type::size(&cx.target));
+    if size.constant().is_some() || cx.is_pure() {
+        return Ok(values::wrapped(&size_t, size));
+    }
+    // Compilers differ on how a negative length is widened.
+    let is_natural = cx.copy(&size)?.compare(Comparison::AtLeast, Expr::exact(0));
+    let otherwise = cx.guess(size_t.sort(), Vec::new())?;
+    Ok(values::wrapped(&size_t, size).map(|size| Expr::choice(is_natural, size, otherwise)))
 }
 
 fn size_of(cx: &mut Context, measured: &syntax::Operand) -> Result<Value> {

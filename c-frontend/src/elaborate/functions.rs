@@ -119,6 +119,13 @@ pub fn signature(cx: &mut Context, parsed: &Parsed) -> Result<Signature> {
     })
 }
 
+/// Whether a definition declares the types of its parameters after its parentheses.
+pub fn is_old_style<'a>(cx: &mut Context<'a>, (own, item): Definition<'a>) -> Result<bool> {
+    scopes::in_item(cx, own, item, |_, parsed| {
+        Ok(parsed.body.as_ref().is_some_and(|body| !body.old_style.is_empty()))
+    })
+}
+
 /// The function that an item defines. Its body is elaborated by [`finish`].
 pub fn defined<'a>(
     cx: &mut Context<'a>,

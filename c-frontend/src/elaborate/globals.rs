@@ -204,6 +204,10 @@ pub fn external(cx: &mut Context, name: &str, ty: Type) -> Result<Operand> {
     let Some(Binding::External(defined)) = scopes::lookup_in_unit(cx, own, name)? else {
         return Err(cx.unsupported(format!("the definition of `{name}`")));
     };
+    // The compiler would take it to keep its value.
+    if ty.is_const() && !defined.is_const() {
+        return Err(cx.unsupported(format!("`{name}`, which is `const` here but not as defined")));
+    }
     let internal = own.unit.is_static(name).then(|| (name.to_owned(), None));
     scopes::in_item(cx, own, item, |cx, parsed| {
         let all =

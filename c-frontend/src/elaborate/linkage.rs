@@ -61,15 +61,26 @@ fn definition<'a>(
     }
 }
 
+fn external_body<'u>(unit: &'u Unit, name: &str) -> Option<&'u Item> {
+    unit.items.get(unit.body_of(name)?).filter(|_| !unit.is_static(name))
+}
+
+fn statements(function: &Item) -> impl Iterator<Item = &str> {
+    function.tokens.iter().map(|token| token.text.as_str()).skip_while(|&text| text != "{")
+}
+
 /// The definition that a call of `name` from the current unit runs.
 pub fn function<'a>(cx: &mut Context<'a>, name: &str) -> Result<Option<Definition<'a>>> {
     // The compiler chooses between an inline definition and the external one.
-    let defines = |unit: &Unit, is_inline: bool| {
-        let body = unit.body_of(name).and_then(|item| unit.items.get(item));
-        body.is_some_and(|body| body.is_inline == is_inline) && !unit.is_static(name)
-    };
-    if defines(cx.unit(), true) && !units_where(cx, |unit| defines(unit, false)).is_empty() {
-        return Err(cx.unsupported(format!("`{name}`, which is both inline and defined elsewhere")));
+    if let Some(inline) = external_body(cx.unit(), name).filter(|body| body.is_inline) {
+        let differs = |body: &Item| !body.is_inline || !statements(body).eq(statements(inline));
+        if !units_where(cx, |unit| external_body(unit, name).is_some_and(differs)).is_empty() {
+            let reason = format!("`{name}`, which is both inline and defined elsewhere");
+            return Err(cx.unsupported(reason));
+        }
+        cx.assume_that(format!(
+            "any external definition of `{name}` does what the inline one does"
+        ));
     }
     definition(cx, name, |unit| unit.body_of(name))
 }

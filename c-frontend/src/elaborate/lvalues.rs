@@ -8,7 +8,7 @@ use super::spelling::spell;
 use super::tree::*;
 use super::types::{Kind, Length, Qualifiers, Type};
 use super::values::Value;
-use super::{operators, preconditions, records};
+use super::{atomics, operators, preconditions, records};
 use crate::error::Result;
 use crate::parse::outline::Static;
 
@@ -182,6 +182,9 @@ pub fn load(cx: &mut Context, lvalue: Lvalue) -> Result<Value> {
         } else {
             Ok(Value { ty: ty.decayed(), ..address })
         };
+    }
+    if ty.qualifiers.is_atomic && cx.mode == Mode::Run {
+        atomics::check_load(cx, &ty)?;
     }
     let (bits, stored) = (lvalue.cells().and_then(|cells| cells.bits), Stored::of(&lvalue));
     let raw = match lvalue.storage {

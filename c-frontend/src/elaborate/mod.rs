@@ -35,6 +35,7 @@ mod preconditions;
 #[cfg(test)]
 pub mod print;
 pub mod program;
+mod promotions;
 mod puns;
 mod quantifiers;
 mod records;

@@ -24,6 +24,10 @@ pub fn has_setjmp(cx: &Context) -> bool {
 
 /// The buffer and its size, then the other arguments.
 fn operands(cx: &mut Context, call: &Call, arguments: Vec<Value>) -> Result<Vec<Expr>> {
+    // These lay their buffer out in another way than the library does.
+    if call.name.starts_with("__builtin_") {
+        return Err(cx.unsupported(format!("`{}`", call.name)));
+    }
     let name = if call.name.contains("sig") { "sigjmp_buf" } else { "jmp_buf" };
     let Some(Binding::Typedef(buffer)) = scopes::lookup_in_unit(cx, cx.frame.own, name)? else {
         return Err(cx.unsupported(format!("`{}` without `{name}`", call.name)));

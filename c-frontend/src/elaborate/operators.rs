@@ -4,11 +4,11 @@ use certs_format::Int;
 
 use super::context::{Context, Mode};
 use super::origin::{Base, plain_origin};
-use super::records;
 use super::spelling::spell;
 use super::tree::*;
 use super::types::{Kind, Qualifiers, Type};
 use super::values::{self, Value, convert, converted};
+use super::{promotions, records};
 use crate::Failure;
 use crate::error::Result;
 use crate::parse::syntax::Unary;
@@ -65,6 +65,7 @@ pub fn arithmetic(
 }
 
 fn on_integers(cx: &mut Context, operator: Arithmetic, left: Value, right: Value) -> Result<Value> {
+    promotions::check_arithmetic(cx, operator, [&left, &right])?;
     let is_shift = matches!(operator, Arithmetic::ShiftLeft | Arithmetic::ShiftRight);
     let ty = if is_shift { left.ty.promoted() } else { left.ty.common(&right.ty) };
     let left = converted(cx, left, &ty)?;
@@ -85,6 +86,17 @@ fn on_integers(cx: &mut Context, operator: Arithmetic, left: Value, right: Value
     }
     if let Some(low_bits) = address_remainder(operator, &left, &right) {
         return Ok(values::wrapped(&ty, low_bits));
+    }
+    let may_be_undefined = match operator {
+        Arithmetic::Divide | Arithmetic::Remainder => {
+            right.constant().is_none_or(|divisor| divisor.is_zero() || *divisor == Int::NEG_ONE)
+        }
+        _ => is_shift && !is_known,
+    };
+    if may_be_undefined && cx.mode == Mode::Run {
+        cx.assume_that(
+            "the compiler draws no conclusion from a divisor or a shift count that is out of range",
+        );
     }
     let expr = Expr::apply(Operation::Arithmetic(operator), vec![left, right], ty.sort(), cx.at());
     Ok(Value::new(ty, expr))
@@ -116,6 +128,7 @@ pub fn compare(
     } else if left.ty.is_pointer() || right.ty.is_pointer() {
         return compare_pointers(cx, comparison, left, right);
     }
+    promotions::check_comparison(cx, [&left, &right])?;
     let ty = left.ty.common(&right.ty);
     if ty.is_float() {
         return cx.guess(Sort::Truth, vec![left.expr, right.expr]);
@@ -178,6 +191,7 @@ fn compare_pointers(
 
 /// `+`, `-` and `~`.
 pub fn unary(cx: &mut Context, operator: Unary, value: Value) -> Result<Value> {
+    promotions::check(cx, &value)?;
     let ty = value.ty.promoted();
     if ty.is_float() && operator != Unary::Complement {
         return Ok(value);

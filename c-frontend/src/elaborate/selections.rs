@@ -6,7 +6,7 @@ use super::lvalues::{self, Lvalue};
 use super::tree::*;
 use super::types::Type;
 use super::values::{self, Value};
-use super::{declarators, operators, records};
+use super::{declarators, operators, promotions, records};
 use crate::build::target::Architecture;
 use crate::error::Result;
 use crate::parse::syntax::{self, Designator, ExprKind, TypeName};
@@ -35,12 +35,14 @@ pub fn choice(
         }
         None => {
             let value = expressions::value(cx, first)?;
+            promotions::check(cx, &value)?;
             let (mut names, bindings) = values::held(cx, vec![value])?;
             let name = names.remove(0);
             (values::test(cx, name.clone())?, name, bindings)
         }
     };
     let otherwise = expressions::value(cx, last)?;
+    promotions::check(cx, &chosen).and(promotions::check(cx, &otherwise))?;
     if is_doubtful_null(then.unwrap_or(first), &chosen, &otherwise)
         || is_doubtful_null(last, &otherwise, &chosen)
     {

@@ -7,7 +7,7 @@ use super::scopes::{self, Binding};
 use super::tree::*;
 use super::types::Type;
 use super::values::{self, Value};
-use super::{assignments, declarations, expressions, nonlocal};
+use super::{assignments, declarations, expressions, nonlocal, promotions};
 use crate::error::Result;
 use crate::parse::syntax::{self, ExprKind, StatementKind};
 
@@ -124,16 +124,16 @@ fn note_assignment(cx: &mut Context, source: &syntax::Expr) {
 /// Stores what a `return` gives. Without a value, the caller gets whatever a register holds.
 pub fn set_result(cx: &mut Context, source: Option<&syntax::Expr>) -> Result<Statement> {
     let effect = cx.or_gap(Sort::Void, |cx| match (cx.frame.jumps.result.clone(), source) {
-        // Clang may build the result in that variable, which a clean-up could then change.
-        (Some(result), Some(source))
-            if result.ty.is_record()
-                && source.name().is_some()
-                && super::declarations::has_cleanup(cx) =>
-        {
-            Err(cx.unsupported("returning a struct variable from a function with a `cleanup`"))
-        }
         (Some(result), Some(source)) => {
-            expressions::value(cx, source).and_then(|it| assignments::store(cx, result, it))
+            let value = expressions::value(cx, source)?;
+            let is_variable = matches!(value.expr.node, Node::Address(_) | Node::Variable(_));
+            // Clang may build the result in that variable, which a clean-up could then change.
+            if result.ty.is_record() && is_variable && declarations::has_cleanup(cx) {
+                return Err(
+                    cx.unsupported("returning a struct variable from a function with a `cleanup`")
+                );
+            }
+            assignments::store(cx, result, value)
         }
         (Some(result), None) if !result.ty.is_record() => {
             let garbage = Value::new(result.ty.clone(), cx.guess(result.ty.sort(), Vec::new())?);
@@ -238,6 +238,11 @@ fn test_last(
     Ok(vec![Statement::Loop(Expr::truth(true), vec![body, leave], cx.at()), Statement::Label(done)])
 }
 
+/// A statement expression whose value is not used.
+pub fn as_effect(cx: &mut Context, source: &[syntax::Statement]) -> Result<Expr> {
+    Ok(Expr::effect(Effect::Statements(vec![block(cx, source)?]), Sort::Void))
+}
+
 /// GCC's `({ ... })`.
 pub fn statement_expression(cx: &mut Context, source: &[syntax::Statement]) -> Result<Value> {
     if cx.is_pure() {
@@ -246,16 +251,14 @@ pub fn statement_expression(cx: &mut Context, source: &[syntax::Statement]) -> R
     let Some((syntax::Statement { kind: StatementKind::Expression(last), .. }, earlier)) =
         source.split_last()
     else {
-        return Ok(Value::void(Expr::effect(
-            Effect::Statements(vec![block(cx, source)?]),
-            Sort::Void,
-        )));
+        return as_effect(cx, source).map(Value::void);
     };
     let (mut result, mut bindings) = (Value::void(Expr::nothing()), Vec::new());
     let body = scoped(cx, |cx| {
         let mut statements = items(cx, earlier)?;
         statements.extend(after_literals(cx, |cx| {
             let value = expressions::value(cx, last)?;
+            promotions::check_result(cx, &value)?;
             let (ty, sort) = (value.ty.without_variable_lengths(), value.ty.sort());
             let name = cx.symbols.temporary("result", sort);
             let (first, target) = match ty.is_record() {

@@ -144,12 +144,25 @@ pub fn test(cx: &mut Context, Value { ty, expr }: Value) -> Result<Expr> {
             let offset = Expr::helper(Helper::Offset, vec![expr], Sort::Integer, None);
             null.and(offset.compare(Comparison::Equal, Expr::exact(0))).negated()
         }
+        // The compiler may take `&p->member` not to be null, even where `p` lies just below null.
+        (Sort::Pointer, _) if is_moved_forward(&expr) => {
+            let is_zero = Expr::helper(Helper::IsZero, vec![expr], Sort::Truth, cx.at());
+            is_zero.and(cx.guess(Sort::Truth, Vec::new())?).negated()
+        }
         (Sort::Pointer, _) => {
             Expr::helper(Helper::IsZero, vec![expr], Sort::Truth, cx.at()).negated()
         }
         (Sort::Void, _) => cx.guess(Sort::Truth, vec![expr])?,
         _ => expr.compare(Comparison::Unequal, Expr::exact(0)),
     })
+}
+
+fn is_moved_forward(pointer: &Expr) -> bool {
+    match (&pointer.node, pointer.parts()) {
+        (Node::Apply(Operation::Narrow, ..), [start, _]) => is_moved_forward(start),
+        (Node::Apply(Operation::Forward, ..), [_, bytes]) => bytes.constant() > Some(&Int::ZERO),
+        _ => false,
+    }
 }
 
 /// Evaluates a value that is not used. A struct is still read.

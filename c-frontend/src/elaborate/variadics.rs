@@ -68,7 +68,7 @@ fn tag(cx: &Context, ty: &Type) -> Result<u64> {
     match (&ty.kind, ty.machine()) {
         (Kind::Pointer(_), _) => Ok(1),
         (Kind::Float(name, size), _) if *size >= 8 => {
-            Ok(32 + size + u64::from(name.starts_with('_')))
+            Ok(32 + size + u64::from(name.starts_with('_')) + u64::from(*name == "_Float128"))
         }
         (_, Some(machine @ Machine { bytes: 4 | 8, .. })) => Ok(machine.bytes.into()),
         _ => Err(cx.unsupported("a variable argument of this type")),

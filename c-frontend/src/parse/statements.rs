@@ -4,7 +4,7 @@ use super::cursor::{Cursor, Parse};
 use super::declarations::{declaration, starts_attribute};
 use super::expressions::{conditional, expression};
 use super::lexer::{Token, TokenKind};
-use super::syntax::{Expr, Statement, StatementKind};
+use super::syntax::{Arithmetic, Expr, ExprKind, Statement, StatementKind};
 
 pub fn block(cursor: &mut Cursor) -> Parse<Vec<Statement>> {
     cursor.expect("{")?;
@@ -52,7 +52,7 @@ fn statement(cursor: &mut Cursor) -> Parse<Option<Statement>> {
         "case" | "default" => label(cursor)?,
         _ if cursor.at_word(0) && cursor.peek(1) == ":" => label(cursor)?,
         word if word == "_Static_assert" || cursor.at_type(0) || starts_attribute(cursor, 0) => {
-            StatementKind::Declaration(Box::new(declaration(cursor)?))
+            local_declaration(cursor)?
         }
         _ => match optional(cursor, ";")? {
             Some(value) => StatementKind::Expression(value),
@@ -60,6 +60,18 @@ fn statement(cursor: &mut Cursor) -> Parse<Option<Statement>> {
         },
     };
     Ok(Some(Statement { kind, at }))
+}
+
+fn local_declaration(cursor: &mut Cursor) -> Parse<StatementKind> {
+    let (at, has_attribute) = (cursor.at(), starts_attribute(cursor, 0));
+    let declaration = declaration(cursor)?;
+    let has_type =
+        !declaration.specifiers.keywords.is_empty() || declaration.specifiers.named.is_some();
+    // An assignment or a call would pass for a declaration with an implicit `int`.
+    if has_attribute && !has_type && !declaration.declarators.is_empty() {
+        return Err((at, "an attribute before an expression".to_owned()));
+    }
+    Ok(StatementKind::Declaration(Box::new(declaration)))
 }
 
 fn label(cursor: &mut Cursor) -> Parse<StatementKind> {
@@ -141,6 +153,15 @@ fn strings(cursor: &mut Cursor) -> String {
     text
 }
 
+/// An output is stored again, so it must be writable. The compiler checks that of a name.
+fn written_back(output: Expr) -> Expr {
+    if output.name().is_some() {
+        return output;
+    }
+    let (at, zero) = (output.at, ExprKind::Number("0".to_owned()));
+    Expr::new(ExprKind::Assign(Some(Arithmetic::Add), output, Expr::new(zero, at)), at)
+}
+
 fn assembly(cursor: &mut Cursor) -> Parse<StatementKind> {
     cursor.advance();
     while cursor.at_word(0) {
@@ -157,7 +178,8 @@ fn assembly(cursor: &mut Cursor) -> Parse<StatementKind> {
             let constraint = strings(cursor);
             is_plain &= section != 1 || constraint.starts_with('+');
             if section <= 2 {
-                operands.push(cursor.parenthesised(expression)?);
+                let operand = cursor.parenthesised(expression)?;
+                operands.push(if section == 1 { written_back(operand) } else { operand });
             }
         } else if !cursor.take(",") {
             // A label of `asm goto`, which no empty template can reach.
