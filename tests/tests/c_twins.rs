@@ -126,6 +126,11 @@ fn variadics() {
 }
 
 #[test]
+fn compilers() {
+    check("compilers");
+}
+
+#[test]
 fn corners() {
     check("corners");
 }

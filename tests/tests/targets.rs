@@ -45,6 +45,8 @@ fn decides(cc: &str, target: &str, safe: &[&str]) {
     assert_results(&proved.exits(1).json(), target, safe);
     let checked = project.ctcheck(&["certs", "--source", ".", "--cc", cc, "--format=json"]);
     assert_results(&checked.exits(1).json(), target, safe);
+    project.ctgen(&["report", "certs", "-o", "report.html"]);
+    assert!(project.read("report.html").contains(&format!("C is compiled for {target} with")));
     // Without the sources, a check needs no compiler.
     project.ctcheck(&["certs"]).exits(1).says(target);
     project

@@ -89,9 +89,9 @@ fn on_integers(cx: &mut Context, operator: Arithmetic, left: Value, right: Value
     }
     let may_be_undefined = match operator {
         Arithmetic::Divide | Arithmetic::Remainder => {
-            right.constant().is_none_or(|divisor| divisor.is_zero() || *divisor == Int::NEG_ONE)
+            right.constant().is_none_or(|divisor| *divisor == Int::NEG_ONE)
         }
-        _ => is_shift && !is_known,
+        _ => is_shift && right.constant().is_none(),
     };
     if may_be_undefined && cx.mode == Mode::Run {
         cx.assume_that(

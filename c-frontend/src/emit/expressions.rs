@@ -120,11 +120,21 @@ fn arithmetic(
     }
 }
 
+/// An operation whose constant is out of range. The compiler may take it that no run gets here.
+fn undefined(p: &mut Procedure, operand: Code, sort: Sort, at: At) -> Code {
+    let never = p.defined("defined_if", [Code::Bool(false)], at);
+    after(vec![operand, never], draw("guess", sort, at))
+}
+
 fn divide(p: &mut Procedure, is_quotient: bool, operands: [Code; 2], sort: Sort, at: At) -> Code {
     let divisor =
         if let Code::Number(divisor) = &operands[1] { Some(divisor.clone()) } else { None };
     let is_safe =
         p.is_pure || sort == Sort::Integer || divisor.as_ref().is_some_and(|it| !it.is_zero());
+    if !is_safe && divisor.is_some() {
+        let [dividend, _] = operands;
+        return undefined(p, dividend, sort, at);
+    }
     let mut steps = Vec::new();
     let [x, y] =
         operands.map(|operand| if is_safe { operand } else { p.shareable(operand, &mut steps) });
@@ -163,6 +173,9 @@ fn shift(
             u16::try_from(known).ok().map(usize::from).filter(|&known| known < bits)
     {
         return shifted(value, power_of_two(known));
+    }
+    if matches!(count, Code::Number(_)) {
+        return undefined(p, value, sort, at);
     }
     let mut steps = Vec::new();
     let [value, count] = [value, count].map(|operand| p.shareable(operand, &mut steps));

@@ -103,6 +103,13 @@ fn what_cannot_be_seen_is_listed_as_an_assumption() {
     let callee = "/*@ requires \\true; */ void g(void *p);";
     let cases = [
         ("int f(_Bool *p) { return *p; }".to_owned(), "holds 0 or 1"),
+        ("int f(int x, int n) { return x % n; }".to_owned(), "a divisor or a shift count"),
+        ("int f(int x) { return x / -1; }".to_owned(), "a divisor or a shift count"),
+        ("int f(int x, int n) { return x >> n; }".to_owned(), "a divisor or a shift count"),
+        (
+            "inline int k(void) { return 0; } int f(void) { return k(); }".to_owned(),
+            "any external definition of `k`",
+        ),
         (format!("{callee} void hook(void) {{}} void f(void) {{ g(0); }}"), "calls no function"),
         (
             format!("{callee} void f(void) {{ int x, *t[1] = {{ &x }}; g(t); }}"),

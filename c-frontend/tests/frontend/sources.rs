@@ -131,6 +131,40 @@ fn a_statement_depends_only_on_the_units_that_it_records() {
 }
 
 #[test]
+fn a_declaration_that_misleads_the_compiler_gives_no_verdict() {
+    // A use, the definition that agrees with it, and one that does not.
+    let cases = [
+        [
+            "void put(int); int main(void) { put(300); }",
+            "void put(c) unsigned char c; {}",
+            "void put(unsigned char c) {}",
+        ],
+        [
+            "struct s { long a, b; } v; void put(struct s); int main(void) { put(v); }",
+            "struct s { long a, b; }; void put(struct s v) {}",
+            "struct s { double a; long b; }; void put(struct s v) {}",
+        ],
+        ["extern const int n; int main(void) { return n; }", "const int n = 1;", "int n = 1;"],
+        [
+            "inline int k(void) { return 0; } int main(void) { return k(); }",
+            "extern inline int k(void) { return 0; }",
+            "extern inline int k(void) { return 1; }",
+        ],
+    ];
+    for sources in cases {
+        let root = folder(&[
+            ("main.c", sources[0].as_bytes()),
+            ("right.c", sources[1].as_bytes()),
+            ("wrong.c", sources[2].as_bytes()),
+        ]);
+        let [main, right, wrong] =
+            ["main.c", "right.c", "wrong.c"].map(|path| load(root.path(), &options(path)).unwrap());
+        assert_eq!(run(&lower(&[&main, &right], 0, "main").unwrap()), Outcome::Finishes);
+        assert!(crate::support::is_refused(&[&main, &wrong], "main"), "{}", sources[2]);
+    }
+}
+
+#[test]
 fn definitions_that_clash_give_no_verdict() {
     let user: &[u8] = b"long get(long); int main(void) { return get(1); }";
     let root = folder(&[

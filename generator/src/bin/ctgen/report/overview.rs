@@ -4,10 +4,11 @@ use super::Section;
 use crate::explain::plural;
 use certs_format::archive::{SUMS, digest};
 use ctcheck::cli::archive::{Finding, read};
+use ctcheck::cli::print::target;
 use ctcheck::cli::source::main_file;
 use ctcheck::cli::terminal::printable;
 use maud::{Markup, html};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 const TILES: [(&str, &str); 4] = [
@@ -143,11 +144,13 @@ fn assumptions(sections: &[Section]) -> Markup {
             users.entry(assumption).or_default().push(section);
         }
     }
+    let statements = sections.iter().map(|section| &section.checked.certificate.statement);
+    let targets = BTreeSet::from_iter(statements.filter_map(target));
     html! {
         ul {
             li { "Every caller meets the contract of the function that it calls." }
-            @if sections.iter().any(|section| section.checked.certificate.statement.c.is_some()) {
-                li { "C is compiled for x86-64 Linux with " code { "-fno-strict-overflow" } ", runs in one thread, and never runs out of stack." }
+            @if !targets.is_empty() {
+                li { "C is compiled for " (Vec::from_iter(targets).join(" and ")) " with " code { "-fno-strict-overflow" } ", runs in one thread, and never runs out of stack." }
             }
             @for (assumption, sections) in users {
                 li { (prose(assumption)) span.quiet { " — in" @for section in sections { " " (link(section)) } } }
