@@ -4,9 +4,8 @@ use super::context::Context;
 use super::lvalues::{self, Lvalue, Storage, Stored};
 use super::spelling::spell;
 use super::tree::*;
-use super::types::Type;
 use super::values::{self, Value};
-use super::{operators, promotions};
+use super::{atomics, operators, promotions};
 use crate::error::Result;
 
 /// How the stored value comes from the operand.
@@ -39,17 +38,6 @@ pub fn unused(expr: Expr) -> Expr {
         }
         _ => expr,
     }
-}
-
-/// Clang may update a narrow atomic without promoting it, which some operators would show.
-fn check_atomic_update(cx: &Context, ty: &Type, operator: Arithmetic) -> Result<()> {
-    use Arithmetic::{Divide, Remainder, ShiftRight};
-    let is_narrow = ty.machine().is_some_and(|machine| machine.bytes < 4);
-    let could_show = ty.is_bool() || matches!(operator, Divide | Remainder | ShiftRight);
-    if ty.qualifiers.is_atomic && is_narrow && could_show {
-        return Err(cx.unsupported("this update of an atomic that is narrower than `int`"));
-    }
-    Ok(())
 }
 
 fn write(cx: &mut Context, lvalue: Lvalue, form: Form, operand: Value) -> Result<Value> {
@@ -86,7 +74,7 @@ fn write(cx: &mut Context, lvalue: Lvalue, form: Form, operand: Value) -> Result
             if matches!(operator, Arithmetic::Divide | Arithmetic::Remainder) {
                 promotions::check(cx, &operand)?;
             }
-            check_atomic_update(cx, &ty, operator)?;
+            atomics::check_update(cx, &ty, operator)?;
             let (operand_type, operand) = (operand.ty.clone(), operand.plain());
             let [old, name] = [("old", ty.sort()), ("operand", operand.sort)]
                 .map(|it| cx.symbols.temporary(it.0, it.1));

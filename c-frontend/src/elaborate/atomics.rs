@@ -1,4 +1,4 @@
-//! The atomic built-ins of GCC and Clang, as one thread sees them: plain reads and writes.
+//! Atomics and their built-ins in GCC and Clang, as one thread sees them: plain reads and writes.
 
 use std::mem::{Discriminant, discriminant};
 
@@ -118,6 +118,17 @@ pub fn check_load(cx: &mut Context, ty: &Type) -> Result<()> {
         16 => Err(cx.unsupported("an atomic load of 16 bytes")),
         _ => Ok(()),
     }
+}
+
+/// Clang may update a narrow atomic without promoting it, which some operators would show.
+pub fn check_update(cx: &Context, ty: &Type, operator: Arithmetic) -> Result<()> {
+    use Arithmetic::{Divide, Remainder, ShiftRight};
+    let is_narrow = ty.machine().is_some_and(|machine| machine.bytes < 4);
+    let could_show = ty.is_bool() || matches!(operator, Divide | Remainder | ShiftRight);
+    if ty.qualifiers.is_atomic && is_narrow && could_show {
+        return Err(cx.unsupported("this update of an atomic that is narrower than `int`"));
+    }
+    Ok(())
 }
 
 /// Stores what `new` makes of the old value. Has the new value, or else the old one.

@@ -73,7 +73,10 @@ fn statements(function: &Item) -> impl Iterator<Item = &str> {
 pub fn function<'a>(cx: &mut Context<'a>, name: &str) -> Result<Option<Definition<'a>>> {
     // The compiler chooses between an inline definition and the external one.
     if let Some(inline) = external_body(cx.unit(), name).filter(|body| body.is_inline) {
-        let differs = |body: &Item| !body.is_inline || !statements(body).eq(statements(inline));
+        let differs = |body: &Item| {
+            let is_own = std::ptr::eq(body, inline);
+            !(is_own || (body.is_inline && statements(body).eq(statements(inline))))
+        };
         if !units_where(cx, |unit| external_body(unit, name).is_some_and(differs)).is_empty() {
             let reason = format!("`{name}`, which is both inline and defined elsewhere");
             return Err(cx.unsupported(reason));

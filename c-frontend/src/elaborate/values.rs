@@ -144,13 +144,14 @@ pub fn test(cx: &mut Context, Value { ty, expr }: Value) -> Result<Expr> {
             let offset = Expr::helper(Helper::Offset, vec![expr], Sort::Integer, None);
             null.and(offset.compare(Comparison::Equal, Expr::exact(0))).negated()
         }
-        // The compiler may take `&p->member` not to be null, even where `p` lies just below null.
-        (Sort::Pointer, _) if is_moved_forward(&expr) => {
-            let is_zero = Expr::helper(Helper::IsZero, vec![expr], Sort::Truth, cx.at());
-            is_zero.and(cx.guess(Sort::Truth, Vec::new())?).negated()
-        }
         (Sort::Pointer, _) => {
-            Expr::helper(Helper::IsZero, vec![expr], Sort::Truth, cx.at()).negated()
+            // The compiler may take `&p->member` not to be null, even if `p` lies just below null.
+            let may_be_folded = is_moved_forward(&expr);
+            let mut is_zero = Expr::helper(Helper::IsZero, vec![expr], Sort::Truth, cx.at());
+            if may_be_folded {
+                is_zero = is_zero.and(cx.guess(Sort::Truth, Vec::new())?);
+            }
+            is_zero.negated()
         }
         (Sort::Void, _) => cx.guess(Sort::Truth, vec![expr])?,
         _ => expr.compare(Comparison::Unequal, Expr::exact(0)),
