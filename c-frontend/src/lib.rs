@@ -5,12 +5,15 @@
 #![forbid(unsafe_code)]
 
 mod build;
+mod checks;
 mod control;
 mod elaborate;
 mod emit;
 mod error;
 mod libc;
+mod link;
 mod names;
+mod older;
 mod parse;
 mod simplify;
 #[cfg(test)]
@@ -18,14 +21,19 @@ mod testing;
 mod translate;
 mod unit;
 
+pub use build::command::Command;
 pub use build::compiler::Compiler;
-pub use build::database::{Command, commands};
+pub use build::database::commands;
 pub use build::paths::relative;
+pub use build::settings::flag_that_ends;
 // These were released with the older translations, and so stay as they are.
 pub use c_frontend_legacy::{
     Entry, Error, Failure, Ghost, GhostKind, Interface, Lowered, Nondet, Parameter, ParameterKind,
     Place, compile_commands,
 };
+pub use checks::Checks;
 pub use elaborate::program::Gap;
-pub use translate::{Translation, lower, lower_as, translate};
-pub use unit::{Unit, load, load_with};
+pub use link::entries::{entries, is_inline};
+pub use older::{confirm_older, is_older};
+pub use translate::{Translation, lower, lower_as, translate, translate_as, translate_with};
+pub use unit::{Unit, load, load_command, load_with};

@@ -37,8 +37,11 @@ impl Pass {
         if let Self::Parse = self {
             return parse::print::function(unit.parsed(unit.body_of(entry).unwrap()).unwrap());
         }
-        let (typed, notes) =
-            (elaborate::elaborate(&[unit], 0, entry).unwrap(), &mut Notes::default());
+        let (checks, remarks) = (Default::default(), &mut Default::default());
+        let (typed, notes) = (
+            elaborate::elaborate(&[unit], (0, entry), checks, remarks).unwrap(),
+            &mut Notes::default(),
+        );
         assert_eq!(typed.gaps, []);
         if let Self::Elaborate = self {
             return print::function(&typed.program, &typed.functions, entry);

@@ -1,20 +1,18 @@
 //! Runs the passes on one entry point.
 
 use certs_format::limits::SOURCE_BYTES;
+use certs_format::program::Place;
 use certs_format::statement::{CBuild, SourceFile, Statement};
 
-use crate::elaborate::program::Gap;
+use crate::build::target::Target;
+use crate::elaborate::program::{Gap, Remarks};
 use crate::elaborate::tree::At;
 use crate::elaborate::{Elaborated, elaborate};
 use crate::error::{Notes, Result, in_file};
-use crate::{Error, Failure, Lowered, Unit, control, emit, simplify};
+use crate::{Checks, Error, Failure, Lowered, Unit, control, emit, is_older, simplify};
 
 /// The number of the translation that these passes make.
 const TRANSLATION: u8 = 3;
-/// The targets of the older translations.
-const LEGACY: [&str; 2] = ["x86_64-linux, translation 1", "x86_64-linux, translation 2"];
-
-const LEGACY_MACHINE: &str = "x86_64-linux";
 
 /// An entry point as a core program, with what that leaves out.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,16 +21,35 @@ pub struct Translation {
     pub lowered: Lowered,
     /// A proof shows that no run reaches any of them.
     pub gaps: Vec<Gap>,
+    checks: Checks,
+    remarks: Remarks,
 }
 
-/// What a certificate about a function of this unit names as its target.
-fn target_of(unit: &Unit) -> String {
-    format!("{}, translation {TRANSLATION}", unit.target)
-}
+impl Translation {
+    /// The checks under which the same entry has fewer assumptions, those with the fewest first.
+    pub fn stricter(&self) -> Vec<Checks> {
+        self.checks.with_any_of(self.remarks.offered)
+    }
 
-/// Whether a certificate's target names a translation that only old certificates have.
-fn is_legacy(target: &str) -> bool {
-    LEGACY.contains(&target)
+    /// Which of the [`Checks`] that a user can ask for stand at a place.
+    pub fn checks_at(&self, place: Place) -> Checks {
+        let Remarks { overflows, assertions, .. } = &self.remarks;
+        Checks {
+            overflow: overflows.contains(&place),
+            assert: assertions.contains(&place),
+            ..Checks::default()
+        }
+    }
+
+    /// Each name that has several possible definitions, with the files that have them.
+    pub fn alternatives(&self) -> impl Iterator<Item = &str> {
+        self.remarks.alternatives.iter().map(String::as_str)
+    }
+
+    /// The bodies that the program holds, by the path of their unit and their name.
+    pub fn reached(&self) -> impl Iterator<Item = &(String, String)> {
+        self.remarks.reached.iter()
+    }
 }
 
 fn unsupported(files: &[SourceFile], at: At, construct: &str) -> Error {
@@ -47,8 +64,28 @@ fn unsupported(files: &[SourceFile], at: At, construct: &str) -> Error {
 
 /// Translates the function `entry` of `units[unit]`. The other units supply bodies and globals.
 pub fn translate(units: &[&Unit], unit: usize, entry: &str) -> Result<Translation> {
+    translate_with(units, unit, entry, Checks::default())
+}
+
+/// As [`translate`], with further checks.
+pub fn translate_with(
+    units: &[&Unit],
+    unit: usize,
+    entry: &str,
+    checks: Checks,
+) -> Result<Translation> {
+    run_passes(units, (unit, entry), checks, &mut Remarks::default())
+}
+
+/// There are `remarks` even if it fails.
+pub(crate) fn run_passes(
+    units: &[&Unit],
+    (unit, entry): (usize, &str),
+    checks: Checks,
+    remarks: &mut Remarks,
+) -> Result<Translation> {
     let Elaborated { program, functions, interface, mut gaps, files, units, assumptions, dropped } =
-        elaborate(units, unit, entry)?;
+        elaborate(units, (unit, entry), checks, remarks)?;
     let refused = |at, construct: &str| Failure::Unsupported(unsupported(&files, at, construct));
     let mut notes = Notes::default();
     let simple = simplify::simplify(&program, &functions, &mut notes);
@@ -67,10 +104,15 @@ pub fn translate(units: &[&Unit], unit: usize, entry: &str) -> Result<Translatio
         .iter()
         .filter_map(|&(at, why)| Some(Gap { place: at?, error: unsupported(&files, at, why) }));
     gaps.extend(noted);
-    let target = format!("{}, translation {TRANSLATION}", program.target);
+    let target = format!("{}, translation {TRANSLATION}{checks}", program.target);
     let c = Some(CBuild { target, units, assumptions, dropped });
     let statement = Statement { entry: entry.to_owned(), program: text, files, c };
-    Ok(Translation { lowered: Lowered { statement, interface }, gaps })
+    Ok(Translation {
+        lowered: Lowered { statement, interface },
+        gaps,
+        checks,
+        remarks: remarks.clone(),
+    })
 }
 
 /// As [`translate`], without the list of gaps.
@@ -78,28 +120,35 @@ pub fn lower(units: &[&Unit], unit: usize, entry: &str) -> Result<Lowered> {
     translate(units, unit, entry).map(|translation| translation.lowered)
 }
 
+/// As [`translate`], with the checks that a certificate names in its `target`.
+pub fn translate_as(
+    target: &str,
+    units: &[&Unit],
+    unit: usize,
+    entry: &str,
+) -> Result<Translation> {
+    let (named, checks) = Checks::split(target);
+    let Some(own) = units.get(unit) else { return translate(units, unit, entry) };
+    let ending = format!(", translation {TRANSLATION}");
+    let built = format!("{}{ending}", own.target);
+    let message = if format!("{built}{checks}") == target {
+        return translate_with(units, unit, entry, checks);
+    } else if named != built && (is_older(target) || named.ends_with(&ending)) {
+        format!("the compiler builds for {built:?}, and not for {target:?}: name another with --cc")
+    } else {
+        format!("this release does not know the target {target:?}")
+    };
+    Err(Failure::Unsupported(in_file(&own.options().path, message)))
+}
+
 /// As [`lower`], by the translation that a certificate names as its `target`.
 pub fn lower_as(target: &str, units: &[&Unit], unit: usize, entry: &str) -> Result<Lowered> {
-    let own = units.get(unit).map(|own| own.target.to_string());
-    if is_legacy(target) && own.is_some_and(|own| own == LEGACY_MACHINE) {
+    if is_older(target) && units.get(unit).is_some_and(|own| own.target == Target::X86_64) {
         let old = units
             .iter()
             .map(|unit| unit.legacy().map_err(Failure::Invalid))
             .collect::<Result<Vec<_>>>()?;
         return c_frontend_legacy::lower_as(target, &old, unit, entry);
     }
-    let is_known = is_legacy(target) || target.ends_with(&format!(", translation {TRANSLATION}"));
-    let message = match units.get(unit).map(|own| target_of(own)) {
-        Some(own) if own != target && is_known => {
-            format!(
-                "the compiler builds for {own:?}, and not for {target:?}: name another with --cc"
-            )
-        }
-        Some(own) if own != target => format!("this release does not know the target {target:?}"),
-        _ => return lower(units, unit, entry),
-    };
-    Err(Failure::Unsupported(in_file(
-        units.get(unit).map_or("", |own| &own.options().path),
-        message,
-    )))
+    translate_as(target, units, unit, entry).map(|translation| translation.lowered)
 }

@@ -1,6 +1,6 @@
 //! A translation unit: its declarations by name, each parsed when it is first needed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -8,10 +8,14 @@ use std::sync::OnceLock;
 use c_frontend_legacy as legacy;
 use certs_format::statement::UnitOptions;
 
+use crate::build::command::{Command, Origin};
 use crate::build::compiler::{self, Compiler};
-use crate::build::paths;
+use crate::build::precompiled;
+use crate::build::settings::Settings;
 use crate::build::target::Target;
 use crate::error::in_file;
+use crate::link::escapes;
+use crate::link::symbols::{self, Symbols};
 use crate::parse::clauses::{self, Definitions};
 use crate::parse::lexer::{Position, Token};
 use crate::parse::outline::{Item, outline};
@@ -23,8 +27,11 @@ use crate::{Entry, Error};
 /// A preprocessed translation unit.
 pub struct Unit {
     options: UnitOptions,
+    command: Command,
     root: PathBuf,
     pub(crate) target: Target,
+    pub(crate) settings: Settings,
+    has_flagged_marker: bool,
     tokens: Vec<Token>,
     pub(crate) files: Vec<File>,
     pub(crate) items: Vec<Item>,
@@ -38,10 +45,13 @@ pub struct Unit {
     /// The names that `#pragma weak` makes aliases of each other.
     pub(crate) aliased: HashSet<String>,
     pub(crate) logic: Definitions,
-    /// Whether some code runs before or after `main`.
-    pub(crate) runs_outside_main: bool,
+    symbols: OnceLock<Symbols>,
+    escaping: OnceLock<HashSet<String>>,
+    fingerprint: OnceLock<String>,
     /// The same file as translations 1 and 2 read it.
     legacy: OnceLock<Result<legacy::Unit, Error>>,
+    /// The same file as this translation reads it under their compiler and flags.
+    as_legacy_built: OnceLock<Result<Box<Unit>, Error>>,
 }
 
 /// As [`load_with`] `cc`. It also reads the file for the older translations, while it is at hand.
@@ -51,32 +61,49 @@ pub fn load(root: &Path, options: &UnitOptions) -> Result<Unit, Error> {
     Ok(unit)
 }
 
-/// Preprocesses a file in `root`, and checks the syntax of the project's own declarations.
+/// As [`load_command`], for a file that no compilation database describes.
 pub fn load_with(compiler: &Compiler, root: &Path, options: &UnitOptions) -> Result<Unit, Error> {
     let root = root.canonicalize().map_err(|error| {
         in_file(&options.path, format!("cannot open {}: {error}", root.display()))
     })?;
-    let relative = |path: &String| paths::relative(&root, Path::new(path));
-    let options = UnitOptions {
-        path: relative(&options.path),
-        includes: options.includes.iter().map(relative).collect(),
-        defines: options.defines.clone(),
+    load_command(&root, &Command::new(compiler, &root, options))
+}
+
+/// Preprocesses a file in the canonical `root`, and checks the syntax of the project's own
+/// declarations. Of a file in another language, it finds only the names that it may define.
+pub fn load_command(root: &Path, command: &Command) -> Result<Unit, Error> {
+    let (path, compiler) = (command.path(), &command.compiler);
+    match &command.origin {
+        Origin::Refused(why) => return Err(in_file(path, format!("its command: {why}"))),
+        Origin::OtherLanguage => return Ok(Unit::in_other_language(root, command)),
+        Origin::CommandLine | Origin::Database => comments::read_source(root, path)?,
     };
-    comments::read_source(&root, &options.path)?;
-    let text = compiler::preprocess(compiler, &root, &options)?;
-    let target = compiler::target(compiler, &root, &text, &options.path)?;
-    let stream = Stream::read(&root, &options.path, &text)?;
-    let unit = Unit::new(options, root, target, stream);
+    let text = compiler::preprocess(root, command)?;
+    let target = compiler::target(compiler, root, &text, path)?;
+    let stream = Stream::read(root, path, &text)?;
+    if let Some(file) =
+        precompiled::stray(root, command, stream.included.iter().map(String::as_str))
+    {
+        return Err(in_file(path, precompiled::shadows(root, &file)));
+    }
+    let unit = Unit::new(command, root, (target, Settings::of(command, &text)), stream);
+    unit.check_dialect()?;
     // The parser lacks some extensions, so the compiler decides whether the user is at fault.
     if (0..unit.items.len()).any(|item| unit.is_project_item(item) && unit.parsed(item).is_err()) {
-        compiler::check_syntax(compiler, &unit.root, &unit.plain_text(), &unit.options.path)?;
+        compiler::check_syntax(compiler, root, &unit.plain_text(), path)?;
     }
     Ok(unit)
 }
 
 impl Unit {
-    fn new(options: UnitOptions, root: PathBuf, target: Target, stream: Stream) -> Self {
-        let Stream { tokens, files, macros, packing, mut weak, aliased } = stream;
+    fn new(
+        command: &Command,
+        root: &Path,
+        (target, settings): (Target, Settings),
+        stream: Stream,
+    ) -> Self {
+        let has_flagged_marker = stream.has_flagged_marker();
+        let Stream { tokens, files, macros, packing, mut weak, aliased, .. } = stream;
         let (mut items, typedefs) = outline(&tokens);
         let (mut names, mut tags) = (HashMap::<_, Vec<_>>::new(), HashMap::new());
         let mut last_end = HashMap::new();
@@ -101,11 +128,13 @@ impl Unit {
         let originals = files.iter().filter_map(|file| file.original.as_ref());
         let logic =
             clauses::definitions(originals.flat_map(comments::Original::judged_annotations));
-        let runs_outside_main = items.iter().any(Item::runs_outside_main);
         Self {
-            options,
-            root,
+            options: command.options(root),
+            command: command.clone(),
+            root: root.to_owned(),
             target,
+            settings,
+            has_flagged_marker,
             tokens,
             files,
             items,
@@ -117,9 +146,48 @@ impl Unit {
             weak,
             aliased,
             logic,
-            runs_outside_main,
+            symbols: OnceLock::new(),
+            escaping: OnceLock::new(),
+            fingerprint: OnceLock::new(),
             legacy: OnceLock::new(),
+            as_legacy_built: OnceLock::new(),
         }
+    }
+
+    fn in_other_language(root: &Path, command: &Command) -> Self {
+        let unit =
+            Self::new(command, root, (Target::X86_64, Settings::default()), Stream::default());
+        let text = comments::read_source(root, command.path()).unwrap_or_default();
+        Self { symbols: Symbols::of_text(command.path(), &text).into(), ..unit }
+    }
+
+    /// Refuses what the parser would read in another way than the unit's `-std` does.
+    fn check_dialect(&self) -> Result<(), Error> {
+        let Settings { is_strict, version, .. } = self.settings;
+        let mut files = self.files.iter();
+        if let Some(file) =
+            files.find(|it| is_strict && it.original.as_ref().is_some_and(|it| it.has_trigraph))
+        {
+            return Err(in_file(&file.path, "the trigraphs `??=` and `??/` are not supported"));
+        }
+        let is_c23 = version > 201_710;
+        let differs = |token: &&Token| match token.text.as_str() {
+            "asm" => is_strict,
+            "typeof" => is_strict && !is_c23,
+            text => is_c23 && (text == "auto" || text.starts_with("u8\"")),
+        };
+        match self.tokens.iter().find(differs) {
+            Some(token) => {
+                Err(self
+                    .error(token.at, format!("not supported under this -std: `{}`", token.text)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The command that it was loaded with.
+    pub fn command(&self) -> &Command {
+        &self.command
     }
 
     /// The options it was loaded with, each path made relative to the root.
@@ -132,29 +200,65 @@ impl Unit {
         loaded.as_ref().map_err(Error::clone)
     }
 
-    /// The functions to prove: `main`, those with a contract and, without `main`, the external ones.
-    pub fn entries(&self) -> Vec<Entry> {
-        let has_main = self.body_of("main").is_some();
-        let is_entry = |(item, name): &(&Item, &Token)| {
-            let external = !self.is_static(&name.text) && (name.at.file == 0 || !item.is_inline);
-            name.is("main") || self.has_contract(&name.text) || (!has_main && external)
-        };
-        self.definitions().filter(is_entry).map(|(_, name)| self.entry(name)).collect()
+    pub(crate) fn as_legacy_built(&self) -> Result<&Unit, Error> {
+        let loaded = self.as_legacy_built.get_or_init(|| {
+            let mut options = self.options.clone();
+            options.defines.insert(0, "__NO_CTYPE".to_owned());
+            load_with(&Compiler::default(), &self.root, &options).map(Box::new)
+        });
+        loaded.as_deref().map_err(Error::clone)
     }
 
-    /// Every function of the project's files that has a body.
+    /// The functions to prove if it is the only unit. See [`crate::entries`].
+    pub fn entries(&self) -> Vec<Entry> {
+        crate::entries(&[self], 0)
+    }
+
+    /// Every function that has a body, but for the inline ones of the system's headers.
     pub fn functions(&self) -> Vec<Entry> {
         self.definitions().map(|(_, name)| self.entry(name)).collect()
     }
 
-    fn definitions(&self) -> impl Iterator<Item = (&Item, &Token)> {
-        let own = self.items.iter().filter(|item| item.has_body && self.is_project(item.start()));
-        own.filter_map(|item| Some((item, item.names().next()?)))
+    pub(crate) fn definitions(&self) -> impl Iterator<Item = (&Item, &Token)> {
+        let bodies = self.items.iter().enumerate().filter(|(_, item)| item.has_body);
+        bodies.filter_map(|(index, item)| {
+            let name = item.names().next().filter(|it| self.body_of(&it.text) == Some(index))?;
+            let is_library = self.is_system(item.start())
+                && item.is_inline
+                && (self.is_static(&name.text) || !symbols::is_emitted(self, item));
+            (!is_library).then_some((item, name))
+        })
     }
 
-    fn entry(&self, name: &Token) -> Entry {
+    pub(crate) fn entry(&self, name: &Token) -> Entry {
         let Error { file, line, column, message } = self.error(name.at, &name.text);
         Entry { name: message, file, line, column }
+    }
+
+    pub(crate) fn symbols(&self) -> &Symbols {
+        self.symbols.get_or_init(|| Symbols::of_unit(self))
+    }
+
+    /// Whether the address of what this name stands for may leave the unit.
+    pub(crate) fn lets_escape(&self, name: &str) -> bool {
+        self.escaping.get_or_init(|| escapes::escaping(self)).contains(name)
+    }
+
+    /// Whether two commands compile one file to the same code, as for a static and a shared library.
+    pub(crate) fn is_twin_of(&self, other: &Self) -> bool {
+        self.options.path == other.options.path && self.fingerprint() == other.fingerprint()
+    }
+
+    fn fingerprint(&self) -> &str {
+        self.fingerprint.get_or_init(|| {
+            let Settings { has_gnu_inline, has_common, rewrites_calls, rewrites_loops, .. } =
+                self.settings;
+            let settings = [has_gnu_inline, has_common, rewrites_calls, rewrites_loops];
+            let pragmas = [&self.weak, &self.aliased].map(BTreeSet::from_iter);
+            let mut text = format!("{} {settings:?} {:?} {pragmas:?}", self.target, self.packing);
+            text.extend(self.tokens.iter().flat_map(|token| ["\n", &token.text]));
+            certs_format::archive::digest(text.as_bytes())
+        })
     }
 
     pub(crate) fn error(&self, at: Position, message: impl Into<String>) -> Error {
@@ -164,6 +268,11 @@ impl Unit {
 
     pub(crate) fn is_project(&self, at: Position) -> bool {
         self.files.get(at.file).is_some_and(|file| file.original.is_some())
+    }
+
+    /// Whether this is sure to lie in a header of the system, which is trusted.
+    pub(crate) fn is_system(&self, at: Position) -> bool {
+        !self.has_flagged_marker && !self.is_project(at)
     }
 
     fn is_project_item(&self, item: usize) -> bool {

@@ -64,10 +64,13 @@ pub fn print_records(records: &[Record]) -> String {
 }
 
 pub fn parse_records(text: &str) -> Result<Vec<Record>, MalformedLine> {
+    records(text).collect()
+}
+
+/// As [`parse_records`], one row at a time.
+pub fn records(text: &str) -> impl Iterator<Item = Result<Record, MalformedLine>> {
     let mut lines = text.lines();
-    if lines.next() != Some(COLUMNS) {
-        return Err(MalformedLine(1));
-    }
+    let wrong_heading = (lines.next() != Some(COLUMNS)).then_some(Err(MalformedLine(1)));
     let parse = |(line, number): (&str, usize)| match line.splitn(6, '\t').collect::<Vec<_>>()[..] {
         [status @ ("unproved" | "no-entry"), file, function, sha256, reason] => Ok(Record {
             file: file.to_owned(),
@@ -78,5 +81,5 @@ pub fn parse_records(text: &str) -> Result<Vec<Record>, MalformedLine> {
         }),
         _ => Err(MalformedLine(number)),
     };
-    lines.zip(2..).map(parse).collect()
+    wrong_heading.into_iter().chain(lines.zip(2..).map(parse))
 }

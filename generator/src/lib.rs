@@ -23,4 +23,4 @@ pub use account::explain;
 pub use doubt::{Doubt, Reason};
 pub use extract::{Thresholds, thresholds};
 pub use notation::vc;
-pub use prove::{Outcome, prove};
+pub use prove::{Outcome, prove, prove_strictest};

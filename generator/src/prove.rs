@@ -13,9 +13,9 @@ use certs_format::container::{Certificate, Claim};
 use certs_format::input::Input;
 use certs_format::program::{Place, Program};
 use certs_format::statement::Statement;
-use ctcheck::Checked;
 use ctcheck::runs::{self, Failure};
 use ctcheck::terms::Prop;
+use ctcheck::{Checked, Verdict};
 use std::time::{Duration, Instant};
 
 /// The open obligations whose solutions are tried as inputs, and the solver's work on each.
@@ -62,6 +62,15 @@ const STAGES: [Stage; 15] = [
     Stage::Unroll(34, 6_000_000),
 ];
 
+/// Those up to the first search for a bug.
+const FIRST_STAGES: usize = 2;
+
+/// How many of the [`STAGES`] an attempt has used. With a `most`, only a proof is wanted.
+struct Stages {
+    most: Option<usize>,
+    used: usize,
+}
+
 /// The unrollings that are still tried once no proof can exist.
 const BRIEF_UNROLLINGS: [(usize, usize); 2] = [(1, 100_000), (2, 200_000)];
 
@@ -83,11 +92,37 @@ type Failing = (Input, Failure);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn prove(statement: &Statement, timeout: Duration) -> Result<Outcome, SyntaxError> {
+    prove_strictest(statement, [], timeout)
+}
+
+/// As [`prove()`], but for a safe statement it gives the proof of the first of `stricter` that is
+/// about as easy. How far it looks does not depend on the clock.
+pub fn prove_strictest(
+    statement: &Statement,
+    stricter: impl IntoIterator<Item = Statement>,
+    timeout: Duration,
+) -> Result<Outcome, SyntaxError> {
     let deadline = Instant::now() + timeout.min(Duration::from_secs(u64::from(u32::MAX)));
+    let mut stages = Stages { most: None, used: 0 };
+    let outcome = attempt(statement, deadline, &mut stages)?;
+    let is_proof = |outcome: &Outcome| matches!(outcome, Outcome::Certified { checked, .. } if matches!(checked.verdict, Verdict::Safe(_)));
+    if !is_proof(&outcome) {
+        return Ok(outcome);
+    }
+    stages.most = Some(stages.used.max(FIRST_STAGES));
+    let mut others = stricter.into_iter().filter_map(|it| attempt(&it, deadline, &mut stages).ok());
+    Ok(others.find(is_proof).unwrap_or(outcome))
+}
+
+fn attempt(
+    statement: &Statement,
+    deadline: Instant,
+    stages: &mut Stages,
+) -> Result<Outcome, SyntaxError> {
     let program = Program::parse(&statement.program, &statement.entry)?;
     let claim = match Condition::summarised(&program, deadline) {
         Some(condition) => {
-            Attempt::new(statement, &program, Prover::new(condition, deadline)).run()
+            Attempt::new(statement, &program, Prover::new(condition, deadline)).run(stages)
         }
         None => Err(stopped(deadline).into()),
     };
@@ -130,7 +165,7 @@ impl<'a> Attempt<'a> {
         Self { statement, program, prover, open, failed_invariant: None, hints, unsupported }
     }
 
-    fn run(mut self) -> Result<Claim, Box<Doubt>> {
+    fn run(mut self, stages: &mut Stages) -> Result<Claim, Box<Doubt>> {
         self.prover.condition.start.ok_or(Reason::NoInput)?;
         self.reopen();
         // An access through a pointer without a contract need only be reached. A real bug is left
@@ -148,10 +183,11 @@ impl<'a> Attempt<'a> {
         }
         let has_loops = !self.prover.condition.loops.is_empty();
         let mut proved = self.try_proof(if has_loops { Care::Brief } else { Care::Full });
-        for stage in STAGES {
+        for stage in STAGES.into_iter().take(stages.most.unwrap_or(STAGES.len())) {
             if proved || self.prover.must_stop() {
                 break;
             }
+            stages.used += 1;
             let failing = match stage {
                 Stage::Infer(tier, scope) => {
                     proved = self.infer(tier, scope);
@@ -165,6 +201,7 @@ impl<'a> Attempt<'a> {
                 ),
             };
             match failing {
+                Some(_) if stages.most.is_some() => break,
                 Some(it) if self.is_unsupported_run(&it) => return self.without_proof(it.1.place),
                 Some((input, _)) => return self.refutation(input),
                 None => {}

@@ -1,12 +1,14 @@
 //! Runs the C compiler: as a preprocessor, as a judge of syntax, and as a witness of the target.
 
+use std::collections::HashMap;
 use std::io::{Read, Write};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Command as Process, Stdio};
+use std::sync::{LazyLock, Mutex};
 
-use certs_format::statement::UnitOptions;
-
+use super::command::{Command, Header};
 use super::target::Target;
+use super::{flags, paths, programs};
 use crate::Error;
 use crate::error::in_file;
 
@@ -16,19 +18,19 @@ pub const MAX_SOURCE_BYTES: u64 = 32 << 20;
 /// Variables that the compiler needs in order to start. Others, such as `CPATH`, change its work.
 const KEPT_VARIABLES: [&str; 4] = ["PATH", "HOME", "TMPDIR", "LD_LIBRARY_PATH"];
 
-/// Arguments that change the meaning of C in a way that no witness shows, by their start.
-const UNSEEN: [&str; 7] = [
-    "-fexec-charset",
-    "-finput-charset",
-    "-fms-extensions",
-    "-fplan9-extensions",
-    "-fsso-struct",
-    "-fwide-exec-charset",
-    "-fopenmp",
+/// Starts each path under the root as the compiler is given it. No name can then be read as an
+/// option or a response file, and a literal that holds this has come from `__FILE__`.
+pub const PATH_MARK: &str = ".//./";
+
+/// The macros that tell when the code is built, each with a stand-in of the real one's length.
+pub const TIME_MARKS: [(&str, &str); 3] = [
+    ("__DATE__", "@date@of@it"),
+    ("__TIME__", "@time@of"),
+    ("__TIMESTAMP__", "@stamp@of@the@source@it@"),
 ];
 
-/// A C compiler, with the flags that choose its target. The default is `cc`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A C compiler, with the flags that choose its target and its dialect. The default is `cc`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Compiler {
     program: String,
     flags: Vec<String>,
@@ -36,7 +38,7 @@ pub struct Compiler {
 
 impl Default for Compiler {
     fn default() -> Self {
-        Self { program: "cc".to_owned(), flags: Vec::new() }
+        Self::at("cc".to_owned())
     }
 }
 
@@ -47,8 +49,9 @@ impl Compiler {
             true => vec![command.to_owned()],
             false => shell_words::split(command).map_err(|error| error.to_string())?,
         };
-        let (program, flags) = words.split_first().ok_or("it names no program")?;
-        if let Some(flag) = flags.iter().find(|flag| UNSEEN.iter().any(|it| flag.starts_with(it))) {
+        let (program, flags) =
+            programs::without_launchers(&words).split_first().ok_or("it names no program")?;
+        if let Some(flag) = flags.iter().find(|flag| flags::is_unseen(flag)) {
             return Err(format!("`{flag}` changes the meaning of C and is not supported"));
         }
         // It runs in the project's root, so a path must not depend on the folder.
@@ -59,23 +62,44 @@ impl Compiler {
         Ok(Self { program, flags: flags.to_vec() })
     }
 
-    /// The same compiler, with the target flags of one command of a compilation database.
-    pub fn for_command(&self, command: &super::database::Command) -> Self {
-        Self { flags: [&self.flags[..], &command.target_flags].concat(), ..self.clone() }
+    pub(super) fn at(program: String) -> Self {
+        Self { program, flags: Vec::new() }
     }
 
-    fn command(&self, root: &Path) -> Command {
-        let mut command = Command::new(&self.program);
-        command.current_dir(root).env_clear().env("LC_ALL", "C").env("SOURCE_DATE_EPOCH", "0");
+    pub(super) fn program(&self) -> &str {
+        &self.program
+    }
+
+    pub(super) fn flags(&self) -> &[String] {
+        &self.flags
+    }
+
+    pub(super) fn words(&self) -> impl Iterator<Item = String> {
+        [programs::name_of(&self.program).to_owned()].into_iter().chain(self.flags.clone())
+    }
+
+    pub(super) fn with_flags(&self, more: &[String]) -> Self {
+        Self { flags: [&self.flags, more].concat(), ..self.clone() }
+    }
+
+    /// Without a database, the dialect does not depend on the compiler's version.
+    pub(super) fn or_gnu17(&self) -> Self {
+        let flags = ["-std=gnu17".to_owned()].into_iter().chain(self.flags.clone()).collect();
+        Self { flags, ..self.clone() }
+    }
+
+    /// `mode` comes first, so that no flag can take it for its value.
+    fn process(&self, root: &Path, mode: &str) -> Process {
+        let mut process = Process::new(&self.program);
+        process.current_dir(root).env_clear().env("LC_ALL", "C");
         let kept = KEPT_VARIABLES.iter().filter_map(|name| Some((name, std::env::var_os(name)?)));
-        command.envs(kept).args(&self.flags).args(["-std=gnu17", "-w"]);
-        command
+        process.envs(kept).args([mode, "-w"]).args(&self.flags);
+        process
     }
 }
 
-/// Keeps a relative path from being read as an option, a response file or a system root.
-fn argument(path: &str) -> String {
-    if path.starts_with(['-', '@', '=', '$']) { format!("./{path}") } else { path.to_owned() }
+fn marked(path: &str) -> String {
+    if path.starts_with('/') { path.to_owned() } else { format!("{PATH_MARK}{path}") }
 }
 
 fn is_definition(define: &str) -> bool {
@@ -84,34 +108,40 @@ fn is_definition(define: &str) -> bool {
 }
 
 /// The preprocessed text, with line markers and `#define` lines.
-pub fn preprocess(
-    compiler: &Compiler,
-    root: &Path,
-    options: &UnitOptions,
-) -> Result<Vec<u8>, Error> {
-    let fail = |message: String| in_file(&options.path, message);
-    if let Some(define) = options.defines.iter().find(|define| !is_definition(define)) {
-        return Err(fail(format!("-D takes NAME or NAME=VALUE on one line, not {define:?}")));
+pub fn preprocess(root: &Path, command: &Command) -> Result<Vec<u8>, Error> {
+    let Command { path, macros, folders, forced, compiler, .. } = command;
+    let fail = |message: String| in_file(path, message);
+    let mut macro_flags = macros.iter().filter_map(|flag| flag.split_at_checked(2));
+    if let Some((flag, text)) = macro_flags.find(|(_, text)| !is_definition(text)) {
+        return Err(fail(format!("{flag} takes NAME or NAME=VALUE on one line, not {text:?}")));
     }
     // The driver hands the file's own name on to the compiler proper, which would expand it.
-    if options.path.rsplit('/').next().is_some_and(|name| name.starts_with('@')) {
+    if path.rsplit('/').next().is_some_and(|name| name.starts_with('@')) {
         return Err(fail("the C compiler cannot take a file whose name starts with `@`".into()));
     }
-    let mut command = compiler.command(root);
-    command.args(["-E", "-dD", "-D__TIMESTAMP__=\"Thu Jan  1 00:00:00 1970\""]);
-    // The C library then declares `isdigit` and its kin as functions, which have models.
-    command.arg("-D__NO_CTYPE");
-    command.args(options.includes.iter().map(|folder| format!("-I{}", argument(folder))));
-    command.args(options.defines.iter().map(|define| format!("-D{define}")));
-    command.args(["-x", "c", &argument(&options.path)]);
+    let mut process = compiler.process(root, "-E");
+    process.args(TIME_MARKS.map(|(name, mark)| format!("-D{name}=\"{mark}\""))).args(macros);
+    for (flag, folder) in folders {
+        process.arg(flag).arg(marked(folder));
+    }
+    for (flag, header) in forced {
+        process.arg(flag).arg(match header {
+            Header::Path(path) => marked(path),
+            Header::Name(name) => name.clone(),
+        });
+    }
+    process.args(["-dD", "-x", "c", &marked(path)]);
     // A target that is refused often lacks its headers too, and is the more useful reason.
-    run(command, &[], &options.path).or_else(|error| {
-        let mut command = compiler.command(root);
-        command.args(["-E", "-dD", "-x", "c", "-"]);
-        if let Ok(macros) = run(command, &[], &options.path) {
-            target(compiler, root, &macros, &options.path)?;
+    run(process, &[], path).or_else(|error| {
+        let mut process = compiler.process(root, "-E");
+        process.args(["-dD", "-x", "c", "-"]);
+        if let Ok(macros) = run(process, &[], path) {
+            target(compiler, root, &macros, path)?;
         }
-        Err(error)
+        match error.file.contains(PATH_MARK) {
+            true => Err(Error { file: paths::relative(root, Path::new(&error.file)), ..error }),
+            false => Err(error),
+        }
     })
 }
 
@@ -122,9 +152,9 @@ pub fn check_syntax(
     text: &[u8],
     path: &str,
 ) -> Result<(), Error> {
-    let mut command = compiler.command(root);
-    command.args(["-fsyntax-only", "-x", "cpp-output", "-"]);
-    run(command, text, path).map(drop)
+    let mut process = compiler.process(root, "-fsyntax-only");
+    process.args(["-x", "cpp-output", "-"]);
+    run(process, text, path).map(drop)
 }
 
 /// The target of the compiler that gave this preprocessed text.
@@ -134,17 +164,24 @@ pub fn target(compiler: &Compiler, root: &Path, text: &[u8], path: &str) -> Resu
     };
     let target = Target::of(text).map_err(|what| refused(&what))?;
     // The system's own compiler has the usual layouts, and asking would cost as much as a proof.
-    if *compiler == Compiler::default() {
+    if *compiler == Compiler::default().or_gnu17() {
         return Ok(target);
+    }
+    static CONFIRMED: LazyLock<Mutex<HashMap<Compiler, Target>>> = LazyLock::new(Mutex::default);
+    if let Some(known) = CONFIRMED.lock().ok().and_then(|all| all.get(compiler).copied()) {
+        return Ok(known);
     }
     // No macro shows `-fshort-enums` on most targets.
     let is_confirmed =
         |each: &Target| check_syntax(compiler, root, each.witness().as_bytes(), path).is_ok();
     let found = [target, Target { short_enums: true, ..target }].into_iter().find(is_confirmed);
+    if let Ok(mut all) = CONFIRMED.lock() {
+        all.extend(found.map(|target| (compiler.clone(), target)));
+    }
     found.ok_or_else(|| refused("unusual types, as under `-fpack-struct` or `-mms-bitfields`"))
 }
 
-fn run(mut command: Command, input: &[u8], path: &str) -> Result<Vec<u8>, Error> {
+fn run(mut command: Process, input: &[u8], path: &str) -> Result<Vec<u8>, Error> {
     let program = command.get_program().display().to_string();
     let cannot_run =
         |error| in_file(path, format!("cannot run the C compiler `{program}`: {error}"));

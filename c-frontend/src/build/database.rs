@@ -1,31 +1,16 @@
-//! Reads the compilation database that CMake and Bear write.
+//! Reads the compilation database that CMake, Meson and Bear write.
 
 use std::path::{Path, PathBuf};
 
-use certs_format::statement::UnitOptions;
 use serde::Deserialize;
 
-use super::compiler::read_limited;
-use super::paths;
+use super::arguments::{self, Arguments};
+use super::command::{Command, Header, Origin};
+use super::compiler::{Compiler, read_limited};
+use super::precompiled::{self, Precompiled};
+use super::{paths, programs};
 use crate::Error;
 use crate::error::in_file;
-
-/// Flags, by their start, that change what C means in a way that is not modelled.
-const REFUSED: &str = "-funsigned-bitfields -fno-signed-bitfields -fshort- -fpack-struct \
-    -fms-extensions -fplan9-extensions -fexec-charset -finput-charset -fwide-exec-charset \
-    -fsso-struct -fopenmp -fcommon -fsingle-precision-constant --define-macro --undefine-macro \
-    -m16 -mx32 -mms-bitfields -mlong-double -include --include -imacros -nostdinc -undef \
-    -trigraphs -iprefix -iwithprefix -Xpreprocessor @";
-/// Flags, by their start, that choose among the targets of one compiler, and are passed on to it.
-const TARGET: &str = "-funsigned-char -fno-unsigned-char -fsigned-char -fno-signed-char \
-    -fshort-enums -fno-short-enums -fshort-wchar -m32 -m64 -mabi= -march=rv -mbig-endian \
-    -mlittle-endian -malign-double -mstructure-size-boundary=";
-/// Flags that pick another machine or another C library.
-const CROSS: &str = "--target -target --sysroot -isysroot";
-/// Flags whose next argument is a value without meaning here.
-const WITH_VALUE: [&str; 6] = ["-o", "-MF", "-MT", "-MQ", "-Xlinker", "-Xassembler"];
-/// Flags that add a header folder, in the order in which the compiler searches them.
-const FOLDERS: [&str; 4] = ["-iquote", "-I", "-isystem", "-idirafter"];
 
 #[derive(Deserialize)]
 struct Record {
@@ -35,86 +20,218 @@ struct Record {
     arguments: Option<Vec<String>>,
 }
 
-/// How a compilation database builds one file.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Command {
-    pub options: UnitOptions,
-    pub(crate) target_flags: Vec<String>,
+/// A record, with its words split and its response files read.
+struct Entry {
+    directory: PathBuf,
+    file: PathBuf,
+    /// The compiler, then its arguments.
+    words: Result<Vec<String>, String>,
 }
 
-/// The C files of a compilation database with their options, as paths from `root`.
-/// Of several commands for one file, the first counts.
-pub fn commands(file: &Path, root: &Path) -> Result<Vec<Command>, Error> {
+fn records(file: &Path) -> Result<Vec<Record>, Error> {
     let name = file.display().to_string();
     let unreadable = |error| in_file(&name, format!("cannot read the file: {error}"));
     let bytes = read_limited(Some(std::fs::File::open(file).map_err(unreadable)?));
     let bytes = bytes.map_err(unreadable)?;
     let json = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes);
-    let records: Vec<Record> = serde_json::from_slice(json).map_err(|error| Error {
+    let mut records: Vec<Record> = serde_json::from_slice(json).map_err(|error| Error {
         line: u32::try_from(error.line()).unwrap_or(1),
         column: u32::try_from(error.column()).unwrap_or(1),
         ..in_file(&name, format!("not a compilation database: {error}"))
     })?;
-    let root = root.canonicalize().map_err(unreadable)?;
     let mut folder = file.canonicalize().map_err(unreadable)?;
     folder.pop();
-    let mut seen = std::collections::HashSet::new();
-    let mut units = Vec::new();
-    for record in records.iter().filter(|r| r.file.extension().is_some_and(|end| end == "c")) {
-        let directory = folder.join(&record.directory);
-        let relative = |path: &Path| paths::relative(&root, &directory.join(path));
-        let path = relative(&record.file);
-        if seen.insert(path.clone()) {
-            let fail = |why| in_file(&name, format!("the command for {path}: {why}"));
-            units.push(command(record, relative).map_err(fail)?);
-        }
-    }
-    Ok(units)
+    records.iter_mut().for_each(|record| record.directory = folder.join(&record.directory));
+    Ok(records)
 }
 
-fn command(record: &Record, relative: impl Fn(&Path) -> String) -> Result<Command, String> {
-    let arguments = match (&record.arguments, &record.command) {
-        (Some(arguments), _) => arguments.clone(),
-        (None, Some(command)) => shell_words::split(command).map_err(|error| error.to_string())?,
-        (None, None) => return Err("it has neither `arguments` nor `command`".to_owned()),
-    };
-    let mut arguments = arguments.iter().skip(1).flat_map(|argument| {
-        argument.strip_prefix("-Wp,").map_or(vec![argument.as_str()], |s| s.split(',').collect())
-    });
-    let (mut folders, mut defines) = (Vec::new(), Vec::<String>::new());
-    let mut target_flags = Vec::new();
-    while let Some(argument) = arguments.next() {
-        let mut value = |flag: &str| match argument.strip_prefix(flag) {
-            Some("") | None => arguments.next().ok_or(format!("`{flag}` has no value")),
-            Some(joined) => Ok(joined),
-        };
-        let mut refused = REFUSED.split(' ').chain(CROSS.split(' '));
-        if TARGET.split(' ').any(|flag| argument.starts_with(flag)) {
-            target_flags.push(argument.to_owned());
-        } else if refused.any(|flag| argument.starts_with(flag)) || argument == "-I-" {
-            return Err(format!("`{argument}` changes the meaning of C and is not supported"));
-        } else if let Some((rank, flag)) =
-            FOLDERS.iter().enumerate().find(|(_, flag)| argument.starts_with(*flag))
-        {
-            folders.push((rank, relative(Path::new(value(flag)?))));
-        } else if argument.starts_with("-D") {
-            defines.push(value("-D")?.to_owned());
-        } else if argument.starts_with("-U") {
-            let name = value("-U")?;
-            let count = defines.len();
-            defines.retain(|define| define.split(['=', '(']).next() != Some(name));
-            let maybe_built_in = name.starts_with("__") || ["linux", "unix"].contains(&name);
-            if defines.len() == count && maybe_built_in {
-                return Err(format!("`-U{name}` may remove a built-in macro"));
+/// The distinct commands of a compilation database, sorted by file. `root` is canonical.
+///
+/// `given` takes the place of the database's compiler of its name, or of all if there is none.
+/// A command that cannot be followed is an error only when it is loaded.
+pub fn commands(file: &Path, root: &Path, given: Option<&Compiler>) -> Result<Vec<Command>, Error> {
+    let entries = Vec::from_iter(records(file)?.into_iter().map(Entry::new));
+    let is_named = |compiler: &Compiler| entries.iter().any(|entry| entry.names(compiler));
+    let given = given.map(|compiler| (compiler, !is_named(compiler)));
+    let (mut headers, mut units) = (Vec::new(), Vec::new());
+    for entry in entries.iter().filter(|entry| !entry.is_inner_step()) {
+        let path = paths::relative(root, &entry.file);
+        match entry.language() {
+            "c" | "c-header" => {}
+            "c++-header" => continue,
+            _ => {
+                units.push((
+                    Command { path, origin: Origin::OtherLanguage, ..Command::default() },
+                    None,
+                ));
+                continue;
             }
-        } else if argument.starts_with("-x") && value("-x")? != "c" {
-            return Err("`-x` names a language other than C".to_owned());
-        } else if WITH_VALUE.contains(&argument) {
-            arguments.next();
+        }
+        match (entry.command(root, given), entry.language()) {
+            (Ok((command, arguments)), "c") => units.push((command, Some((entry, arguments)))),
+            (Ok((command, arguments)), _) => {
+                headers.push(Precompiled::new(root, command, arguments.output));
+            }
+            (Err(why), "c") => {
+                units.push((
+                    Command { path, origin: Origin::Refused(why), ..Command::default() },
+                    None,
+                ));
+            }
+            // A command that needs this header is refused in its turn.
+            (Err(_), _) => {}
         }
     }
-    folders.sort_by_key(|folder| folder.0);
-    let includes = folders.into_iter().map(|folder| folder.1).collect();
-    let options = UnitOptions { path: relative(&record.file), includes, defines };
-    Ok(Command { options, target_flags })
+    let mut all = Vec::new();
+    for (mut command, source) in units {
+        if let Some((entry, arguments)) = source
+            && let Err(why) = entry.add_forced(root, &mut command, &arguments, &headers)
+        {
+            command.origin = Origin::Refused(why);
+        }
+        all.push(command);
+    }
+    all.sort();
+    all.dedup();
+    Ok(all)
+}
+
+impl Entry {
+    fn new(Record { directory, file, command, arguments }: Record) -> Self {
+        let words = match (arguments, command) {
+            (Some(arguments), _) => Ok(arguments),
+            (None, Some(command)) => shell_words::split(&command).map_err(|it| it.to_string()),
+            (None, None) => Err("it has neither `arguments` nor `command`".to_owned()),
+        };
+        let words = words
+            .and_then(|all| arguments::expanded(programs::without_launchers(&all), &directory));
+        Self { file: directory.join(file), directory, words }
+    }
+
+    fn word(&self, index: usize) -> &str {
+        self.words.iter().flatten().nth(index).map_or("", String::as_str)
+    }
+
+    /// Bear may also record how Clang calls itself for a command that is listed already.
+    fn is_inner_step(&self) -> bool {
+        self.word(1) == "-cc1"
+    }
+
+    fn names(&self, compiler: &Compiler) -> bool {
+        programs::name_of(self.word(0)) == programs::name_of(compiler.program())
+    }
+
+    /// As `-x` names it.
+    fn language(&self) -> &str {
+        let words = self.words.as_deref().unwrap_or_default();
+        let is_file = |word: &&String| self.directory.join(word) == self.file;
+        let before = words.iter().enumerate().take_while(|(_, word)| !is_file(word));
+        let named = before.filter_map(|(index, word)| match word.strip_prefix("-x")? {
+            "" => Some(self.word(index + 1)),
+            joined => Some(joined),
+        });
+        let extension = self.file.extension().and_then(|it| it.to_str());
+        match (named.last().filter(|language| *language != "none"), extension) {
+            (Some(language), _) => language,
+            (_, Some("h" | "hh" | "hpp")) if programs::is_for_cpp(self.word(0)) => "c++-header",
+            _ if programs::is_for_cpp(self.word(0)) => "c++",
+            (_, Some("c" | "i")) => "c",
+            (_, Some("h")) => "c-header",
+            _ => "other",
+        }
+    }
+
+    /// The command without its forced includes. `given` has whether it is for every command.
+    fn command(
+        &self,
+        root: &Path,
+        given: Option<(&Compiler, bool)>,
+    ) -> Result<(Command, Arguments), String> {
+        let words = self.words.as_ref().map_err(String::clone)?;
+        let (program, rest) = words.split_first().ok_or("it is empty")?;
+        let arguments = Arguments::read(rest, &self.directory)?;
+        let compiler = match given.filter(|(it, is_for_all)| *is_for_all || self.names(it)) {
+            Some((compiler, _)) => compiler.clone(),
+            None => Compiler::at(programs::locate(program, &self.directory, root)?),
+        };
+        refuse_own_specs(root, &arguments.flags)?;
+        let folders = arguments.folders.iter().map(|(flag, it)| (*flag, paths::anchored(root, it)));
+        let mut command = Command {
+            path: paths::relative(root, &self.file),
+            macros: arguments.macros.clone(),
+            folders: folders.collect(),
+            compiler: compiler.with_flags(&arguments.flags),
+            origin: Origin::Database,
+            ..Command::default()
+        };
+        if self.language() == "c-header" {
+            self.add_forced(root, &mut command, &arguments, &[])?;
+        }
+        Ok((command, arguments))
+    }
+
+    /// Finds each `-include` as the compiler would in its own folder. One that the build has
+    /// precompiled stands for the headers that went into it.
+    fn add_forced(
+        &self,
+        root: &Path,
+        command: &mut Command,
+        arguments: &Arguments,
+        made: &[Precompiled],
+    ) -> Result<(), String> {
+        let mut forced = Vec::new();
+        if let Some(file) = &arguments.precompiled {
+            let header = made.iter().find(|header| header.is(file) && header.suits(command));
+            let unknown = "`-include-pch` names a header that the database does not build alike";
+            forced.extend(header.ok_or(unknown)?.headers());
+        }
+        let suitable = Vec::from_iter(made.iter().filter(|header| header.suits(command)));
+        for (flag, name) in &arguments.forced {
+            let headers = self.find(root, command, (flag, name), &suitable)?;
+            // Clang is given both a precompiled header and its source, and reads only the first.
+            let is_read =
+                arguments.precompiled.is_some() && headers.iter().all(|it| forced.contains(it));
+            forced.extend(headers.into_iter().filter(|_| !is_read));
+        }
+        command.precompiled = suitable.iter().filter_map(|header| header.in_place(root)).collect();
+        command.forced = forced;
+        Ok(())
+    }
+
+    fn find(
+        &self,
+        root: &Path,
+        command: &Command,
+        (flag, name): (&'static str, &str),
+        made: &[&Precompiled],
+    ) -> Result<Vec<(&'static str, Header)>, String> {
+        let folders = command.search_path().map(|folder| root.join(folder));
+        for place in [self.directory.clone()].into_iter().chain(folders).map(|it| it.join(name)) {
+            if let Some(header) = made.iter().find(|header| header.stands_for(&place)) {
+                return Ok(header.headers());
+            } else if let Some(stray) = precompiled::beside(&place) {
+                return Err(precompiled::shadows(root, &stray));
+            } else if place.is_file() {
+                return Ok(vec![(flag, Header::Path(paths::anchored(root, &place)))]);
+            }
+        }
+        // The compiler runs in the root here, and would look there first.
+        match root.join(name).exists() || name.starts_with('@') {
+            true => Err(format!("`{flag} {name}` finds no file from the command's folder")),
+            false => Ok(vec![(flag, Header::Name(name.to_owned()))]),
+        }
+    }
+}
+
+/// GCC looks for a spec file in the system root and in its working folder too.
+fn refuse_own_specs(root: &Path, flags: &[String]) -> Result<(), String> {
+    let has_own_system = flags
+        .iter()
+        .filter_map(|flag| flag.strip_prefix("--sysroot="))
+        .any(|it| Path::new(it).canonicalize().is_ok_and(|folder| folder.starts_with(root)));
+    let mut specs = flags.iter().filter_map(|flag| flag.strip_prefix("-specs="));
+    match specs.find(|name| has_own_system || root.join(name).exists()) {
+        Some(name) => Err(format!("`-specs={name}` may name a file of the project")),
+        None => Ok(()),
+    }
 }

@@ -20,7 +20,16 @@ pub fn relative(root: &Path, path: &Path) -> String {
     if parts.is_empty() { ".".to_owned() } else { parts.join("/") }
 }
 
-fn without_dots(path: &Path) -> PathBuf {
+/// As [`relative`] under the root. Any other path is absolute, as a system header's must be.
+pub fn anchored(root: &Path, path: &Path) -> String {
+    let from_root = relative(root, path);
+    match from_root.split('/').next() {
+        Some("..") => without_dots(&root.join(from_root)).display().to_string(),
+        _ => from_root,
+    }
+}
+
+pub fn without_dots(path: &Path) -> PathBuf {
     let mut tidy = PathBuf::new();
     for part in path.components() {
         match part {

@@ -55,7 +55,7 @@ const REFUSED: [(&str, &str); 7] = [
 ];
 
 /// The macros that the compiler defines before it reads any option or file.
-fn predefined(preprocessed: &[u8]) -> HashMap<&str, &str> {
+pub fn predefined(preprocessed: &[u8]) -> HashMap<&str, &str> {
     let lines =
         preprocessed.split(|&byte| byte == b'\n').map_while(|line| str::from_utf8(line).ok());
     let own = lines.take_while(|line| !(line.starts_with("# ") && line.contains("\"<command")));
@@ -74,6 +74,16 @@ fn integer(spelling: &str) -> Integer {
 }
 
 impl Target {
+    pub const X86_64: Self = Self {
+        architecture: Architecture::X86_64,
+        is_linux: true,
+        char_is_signed: true,
+        short_enums: false,
+        size: (Rank::Long, false),
+        wide_char: (Rank::Int, true),
+        char32: (Rank::Int, false),
+    };
+
     /// Reads the output of `cc -E -dD`. The error names what is not supported.
     pub fn of(preprocessed: &[u8]) -> Result<Self, String> {
         let macros = predefined(preprocessed);

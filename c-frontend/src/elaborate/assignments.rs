@@ -5,7 +5,7 @@ use super::lvalues::{self, Lvalue, Storage, Stored};
 use super::spelling::spell;
 use super::tree::*;
 use super::values::{self, Value};
-use super::{atomics, operators, promotions};
+use super::{atomics, checked, implicit, operators, promotions};
 use crate::error::Result;
 
 /// How the stored value comes from the operand.
@@ -84,11 +84,21 @@ fn write(cx: &mut Context, lvalue: Lvalue, form: Form, operand: Value) -> Result
                 Expr::variable(name, operand.sort)
             };
             let left = lvalues::interpret(cx, &ty, stored, Expr::variable(old, ty.sort()))?;
-            let value = operators::arithmetic(cx, operator, left, Value::new(operand_type, right))?;
+            let update = |cx: &mut Context| {
+                operators::arithmetic(cx, operator, left, Value::new(operand_type, right))
+            };
+            let wraps = ty.qualifiers.is_atomic
+                && matches!(operator, Arithmetic::Add | Arithmetic::Subtract);
+            let value = if wraps { checked::wrapping(cx, update) } else { update(cx) }?;
             let yields_old = matches!(form, Form::Postfix(_));
             (operand, Some(Update { old, operand: name, value: as_stored(cx, value)?, yields_old }))
         }
     };
+    if let Target::Memory(address, Access::Record(size)) = &target
+        && let Some(copy) = implicit::copy(cx, [address, &operand], *size)?
+    {
+        return Ok(Value::new(ty.unqualified(), copy));
+    }
     let is_old_untracked = matches!(form, Form::Postfix(_)) && ty.qualifiers.is_volatile;
     let mut expr = Expr::effect(
         Effect::Assign(Assignment { target, operand, update, at: cx.at() }),

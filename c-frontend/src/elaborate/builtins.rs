@@ -6,7 +6,7 @@ use super::expressions::{self, FUNCTION_NAMES, Operand};
 use super::tree::*;
 use super::types::{Kind, Type};
 use super::values::{self, Value};
-use super::{assignments, atomics, declarators, library, linkage, lvalues, variadics};
+use super::{assignments, atomics, checked, declarators, library, linkage, lvalues, variadics};
 use crate::build::target::Rank;
 use crate::error::Result;
 use crate::parse::syntax::{self, ExprKind};
@@ -76,15 +76,16 @@ pub fn operator(
         }
         (name @ ("__assert_fail" | "__assert_func"), _)
             if describe_assertion(arguments, if name == "__assert_fail" { 2 } else { 1 })
-                && linkage::function(cx, name)?.is_none() =>
+                && (cx.checks.assert || linkage::functions(cx, name)?.all.is_empty()) =>
         {
-            Value::void(library::halt(cx))
+            let failure = cx.checks.assert.then(|| checked::assertion(cx, Expr::truth(false)));
+            Value::void(library::halt(cx).after(Vec::from_iter(failure)))
         }
         (name, _) if name.starts_with("__builtin_") && name.ends_with("_overflow") => {
             all(cx).and_then(|values| checked_arithmetic(cx, call, values))?
         }
         (name, _) if call.signature.is_none() && atomics::is_atomic(name) => {
-            all(cx).and_then(|values| atomics::call(cx, call, values))?
+            all(cx).and_then(|it| checked::wrapping(cx, |cx| atomics::call(cx, call, it)))?
         }
         _ => return Ok(None),
     };

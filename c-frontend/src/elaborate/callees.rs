@@ -3,9 +3,11 @@
 use certs_format::program::Place;
 
 use super::calls::Call;
+use super::claims::Claim;
 use super::context::{Context, UnitRef};
-use super::contracts::{self, Part};
+use super::contracts::{self, Declared, Part};
 use super::functions::{self, Head};
+use super::origin::plain_origin;
 use super::program::Gap;
 use super::scopes::{self, Binding};
 use super::tree::*;
@@ -14,8 +16,8 @@ use super::values::Value;
 use super::{assignments, claims, library, records, terms};
 use crate::Error;
 use crate::error::Result;
-use crate::parse::clauses::{Clause, ClauseKind, Dialect};
-use crate::parse::lexer::split_outside;
+use crate::parse::clauses::{self, Clause, ClauseKind, Dialect};
+use crate::parse::lexer::{split_outside, text_at};
 
 /// A callee, as one unit calls it with one list of types.
 pub struct Bodiless {
@@ -119,10 +121,16 @@ fn body(cx: &mut Context, call: &Call, types: &[Type]) -> Result<(Head, Vec<Stat
     }
     // It may read anything, whatever its contract asks for.
     terms.checks.push(Expr::perform(Primitive::Assert, vec![Expr::truth(true)], None));
-    cx.inputs.fresh.clear();
+    let items = contracts::declarations(cx, call.name).into_iter();
+    let has_frame =
+        items.flat_map(|it| clauses::clauses(it.2)).any(|it| it.kind == ClauseKind::Assigns);
+    let freeing = arguments.iter().filter(|it| !has_frame && may_change(cx, &it.ty));
+    cx.inputs.freeing = freeing.map(|argument| argument.expr.clone()).collect();
+    (cx.inputs.fresh, cx.inputs.claimed) = (Vec::new(), Vec::new());
     contracts::each_part(cx, call.name, &arguments, &mut |cx, part| {
         add_part(cx, part, &mut terms)
     })?;
+    check_covered(cx, call.name, &arguments)?;
     if !terms.has_assigns || terms.exceeds_assigns {
         (terms.addresses, terms.writes) =
             (Vec::new(), change_reachable(cx, &arguments, &terms.mentioned));
@@ -149,11 +157,41 @@ fn body(cx: &mut Context, call: &Call, types: &[Type]) -> Result<(Head, Vec<Stat
     Ok((head, checks.chain(terms.addresses).chain(writes).collect()))
 }
 
+/// Whether a callee may change anything through an argument of this type.
+fn may_change(cx: &mut Context, ty: &Type) -> bool {
+    leads_to_pointers(cx, ty) || ty.pointee().is_some_and(|target| !target.is_const())
+}
+
+/// Nothing bounds what a callee accesses through a pointer of which its contract claims nothing.
+fn check_covered(cx: &mut Context, name: &str, arguments: &[Value]) -> Result<()> {
+    let roots = cx.inputs.claimed.iter().filter_map(plain_origin).map(|origin| origin.root);
+    let roots = Vec::from_iter(roots.map(|root| root.base));
+    let is_open = |Value { ty, expr }: &Value| {
+        ty.pointee().is_some_and(|target| target.signature().is_none())
+            && !plain_origin(expr).is_some_and(|origin| roots.contains(&origin.root.base))
+    };
+    match arguments.iter().position(is_open) {
+        Some(index) => Err(cx.unsupported_since_2(format!(
+            "a call of `{name}`, whose contract does not say how much of argument {} it accesses",
+            index + 1
+        ))),
+        None => Ok(()),
+    }
+}
+
 fn add_part(cx: &mut Context, part: Part, terms: &mut Terms) -> Result<()> {
     let (condition, goal) = match part {
-        Part::Declared(claim) => {
-            let (claim, condition) = *claim?;
-            (condition.unwrap_or(Expr::truth(true)), claims::holds(cx, claim)?)
+        Part::Declared(declared) => {
+            let Declared { permission, span, is_not_null, may_be_negative } = *declared?;
+            let is_natural = span.bytes.clone().compare(Comparison::AtLeast, Expr::exact(0));
+            let mut goal = claims::holds(cx, Claim::Valid(permission, span))?;
+            if may_be_negative {
+                cx.note_correction("a callee's length that may be negative");
+                goal = is_natural.and(goal);
+            }
+            // It is only the least that is accessed.
+            cx.inputs.claimed.pop_if(|_| is_not_null.is_some());
+            (is_not_null.unwrap_or(Expr::truth(true)), goal)
         }
         Part::Clause(clause) => match clause.kind {
             ClauseKind::Requires => {
@@ -163,9 +201,7 @@ fn add_part(cx: &mut Context, part: Part, terms: &mut Terms) -> Result<()> {
             ClauseKind::Unreadable(why) => {
                 return Err(cx.unsupported(format!("a callee's clause, as {why}")));
             }
-            ClauseKind::Assigns | ClauseKind::Frees | ClauseKind::Allocates => {
-                return add_changes(cx, clause, terms);
-            }
+            _ => return add_changes(cx, clause, terms),
         },
     };
     terms.checks.push(Expr::perform(Primitive::Assert, vec![condition.implies(goal)], None));
@@ -173,16 +209,20 @@ fn add_part(cx: &mut Context, part: Part, terms: &mut Terms) -> Result<()> {
 }
 
 fn add_changes(cx: &mut Context, clause: &Clause, terms: &mut Terms) -> Result<()> {
-    terms.has_assigns = true;
+    let is_partial = clause.kind == ClauseKind::AlsoAssigns;
+    terms.has_assigns |= !is_partial;
     let targets = clause.tokens.split(|token| token.is("\\from")).next().unwrap_or_default();
-    for token in targets {
+    if is_partial && text_at(targets, 0) != "\\nothing" {
+        cx.note_correction("`assigns` in a behavior of a callee");
+    }
+    for token in &terms::expanded(cx, targets, clause.dialect, false)? {
         if let Some(Binding::Value(argument)) = scopes::current(cx).names.get(&token.text) {
             terms.mentioned.push(argument.expr.clone());
         }
     }
     for tokens in split_outside(targets, ",") {
         let target = terms::parse(cx, tokens, clause.dialect, false);
-        if clause.kind == ClauseKind::Assigns {
+        if is_partial || clause.kind == ClauseKind::Assigns {
             terms.exceeds_assigns |=
                 target.and_then(|it| add_write(cx, &it, clause.dialect, terms)).is_err();
             continue;

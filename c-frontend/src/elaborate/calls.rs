@@ -10,7 +10,8 @@ use super::spelling::spell;
 use super::tree::*;
 use super::types::{Kind, Signature, Type};
 use super::values::{self, Value};
-use super::{builtins, callees, functions, indirect, library, puns, records, variadics};
+use super::{alternatives, builtins, callees, contracts, functions, indirect, library, puns};
+use super::{records, variadics};
 use crate::Unit;
 use crate::error::Result;
 use crate::parse::syntax;
@@ -183,22 +184,29 @@ pub fn converted(
 
 /// A call of the body, the model or the contract that the name has. Without any, it is a gap.
 pub fn resolved(cx: &mut Context, call: &Call, arguments: Vec<Value>) -> Result<Value> {
-    let name = call.name;
-    let result = linkage::function(cx, name).and_then(|found| match found {
-        Some(definition) => library::in_place_of_builtin(cx, call, definition, arguments),
-        None => match library::model(cx, call)? {
-            Some(model) => library::call(cx, call, model, arguments),
-            None if cx.unit().has_contract(name) => callees::call(cx, call, arguments),
-            None => Err(cx.unsupported(format!(
-                "a call of `{name}`, which has neither a body nor a contract"
-            ))),
-        },
+    let result = linkage::functions(cx, call.name).and_then(|found| match found.all[..] {
+        [] => outside_project(cx, call, arguments),
+        [only] if found.is_certain => library::in_place_of_builtin(cx, call, only, arguments),
+        _ => alternatives::call(cx, call, &found, arguments),
     });
     result.or_else(|failure| {
         let ty = library::result_type(cx, call).map_err(|_| failure.clone())?;
         // The zero that stands for the result must not pass for a constant.
         Ok(Value::new(ty.clone(), cx.gap(failure, ty.sort())?))
     })
+}
+
+/// A call of a function that the project does not define.
+pub fn outside_project(cx: &mut Context, call: &Call, arguments: Vec<Value>) -> Result<Value> {
+    let (name, own) = (call.name, cx.frame.own);
+    match (library::model(cx, call)?, own.unit.body_of(name)) {
+        (Some(model), _) => library::call(cx, call, model, arguments),
+        _ if contracts::exists(cx, name) => callees::call(cx, call, arguments),
+        (None, Some(inline)) => of_body(cx, call, (own, inline), arguments),
+        (None, None) => Err(
+            cx.unsupported(format!("a call of `{name}`, which has neither a body nor a contract"))
+        ),
+    }
 }
 
 /// A point at which the compiler may assume that no run arrives.

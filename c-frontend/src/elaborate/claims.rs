@@ -153,12 +153,20 @@ pub fn claim(
     })
 }
 
+/// Whether `pointer` is computed from a variable, or read through it.
+fn comes_from(pointer: &Expr, variable: &Expr) -> bool {
+    pointer.contains(&|node| *node == variable.node)
+}
+
 /// Whether a claim holds at a call.
 pub fn holds(cx: &mut Context, claim: Claim) -> Result<Expr> {
     // Memory that the entry's contract does not grant may be valid all the same.
     if cx.mode == Mode::Precondition || cx.inputs.in_hypothesis {
         return Err(cx.unsupported("validity under a quantifier or a negation"));
     }
+    let (Claim::Valid(_, Span { start, .. }) | Claim::String(_, start) | Claim::Freeable(start)) =
+        &claim;
+    cx.inputs.claimed.push(start.clone());
     let (permission, Span { start, bytes }) = match claim {
         Claim::Valid(permission, span) => (permission, span),
         Claim::String(permission, start) => {
@@ -183,6 +191,11 @@ pub fn holds(cx: &mut Context, claim: Claim) -> Result<Expr> {
     let is_same = |other: &Expr| {
         Expr::helper(Helper::Same, vec![start.clone(), other.clone()], Sort::Truth, None)
     };
+    let mut valid = valid;
+    if cx.inputs.freeing.iter().any(|argument| comes_from(&start, argument)) {
+        cx.note_correction("an `__CPROVER_is_fresh` argument that the callee may free");
+        valid = valid.and(self::holds(cx, Claim::Freeable(start.clone()))?);
+    }
     let holds =
         cx.inputs.fresh.iter().map(is_same).fold(valid, |all, same| all.and(same.negated()));
     cx.spend(holds.size().saturating_mul(50))?;

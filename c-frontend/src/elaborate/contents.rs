@@ -1,12 +1,11 @@
 //! The stores that give an object the contents of its initialiser.
 
-use super::assignments;
 use super::context::Context;
 use super::initialisers::{Contents, Entry};
 use super::lvalues::{Cells, Lvalue};
 use super::origin::{Base, plain_origin};
 use super::tree::*;
-use super::values;
+use super::{assignments, implicit, values};
 use crate::error::Result;
 
 /// Whether evaluating `value` reads or writes `object` by its name.
@@ -55,9 +54,12 @@ pub fn write(cx: &mut Context, object: Object, size: u64, contents: Contents) ->
             values::held(cx, entries.iter().map(|entry| entry.value.clone()).collect())?;
         entries.iter_mut().zip(names).for_each(|(entry, name)| entry.value = name);
     }
-    if covered < size {
+    let is_aggregate = matches!(object, Object::Local(_)) && !is_whole;
+    let cleared = is_aggregate.then(|| implicit::clear(cx, object, size)).transpose()?.flatten();
+    let is_filled = covered < size || cleared.is_some();
+    if is_filled {
         let operands = vec![Expr::address(object), Expr::exact(0), Expr::exact(size)];
-        steps.push(Expr::perform(Primitive::Fill, operands, cx.at()));
+        steps.push(cleared.unwrap_or(Expr::perform(Primitive::Fill, operands, cx.at())));
     }
     let in_table = |entry: &Entry| {
         entry.is_literal() && entry.slot.bits.is_none() && !entry.slot.ty.is_pointer()
@@ -70,7 +72,7 @@ pub fn write(cx: &mut Context, object: Object, size: u64, contents: Contents) ->
         let Some(Entry { slot, value, .. }) = run.first() else { continue };
         let address = Expr::address(object).plus(slot.offset);
         steps.push(match slot.ty.machine() {
-            _ if covered < size && run.iter().all(|entry| entry.value.expr.is_zero()) => continue,
+            _ if is_filled && run.iter().all(|entry| entry.value.expr.is_zero()) => continue,
             _ if run.len() == 1 => {
                 let part = Lvalue::memory(
                     slot.ty.clone(),
@@ -87,6 +89,9 @@ pub fn write(cx: &mut Context, object: Object, size: u64, contents: Contents) ->
                 Expr::perform(Primitive::Havoc, vec![address, bytes], cx.at())
             }
         });
+    }
+    if is_aggregate && !entries.iter().all(|entry| entry.value.expr.is_zero()) {
+        steps.extend(implicit::copy_from_image(cx, object, size)?);
     }
     Ok(Expr::nothing().after(steps).with(bindings, cx.at()))
 }

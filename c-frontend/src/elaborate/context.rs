@@ -8,14 +8,15 @@ use certs_format::statement::SourceFile;
 use super::functions::Functions;
 use super::globals::Globals;
 use super::preconditions::Inputs;
-use super::program::{Facts, Gap};
+use super::program::{Facts, Gap, Remarks};
 use super::records::Records;
 use super::scopes::{FileScopes, Frame};
 use super::tree::{At, Expr, Primitive, Sort, Symbols};
+use crate::build::precompiled;
 use crate::build::target::Target;
 use crate::error::{Budget, Result};
 use crate::parse::lexer::Position;
-use crate::{Failure, Interface, Unit};
+use crate::{Checks, Failure, Interface, Unit};
 
 pub const MAX_NESTING: usize = 2_000;
 
@@ -49,6 +50,8 @@ pub struct Sources<'a> {
 pub struct Context<'a> {
     pub units: &'a [&'a Unit],
     pub target: Target,
+    pub checks: Checks,
+    entry: UnitRef<'a>,
     pub sources: Sources<'a>,
     pub frame: Frame<'a>,
     /// The innermost construct that lies in the user's files.
@@ -73,6 +76,7 @@ pub struct Context<'a> {
     pub skipped: usize,
     pub assumptions: Vec<String>,
     pub interface: Interface,
+    pub remarks: Remarks,
 }
 
 impl<'a> Sources<'a> {
@@ -81,7 +85,10 @@ impl<'a> Sources<'a> {
             return;
         }
         self.units.push(used);
-        for original in used.unit.files.iter().filter_map(|file| file.original.as_ref()) {
+        // A stub differs with the folder of the build.
+        let files = used.unit.files.iter().enumerate();
+        let kept = files.filter(|(index, file)| *index == 0 || !precompiled::is_stub(&file.path));
+        for original in kept.filter_map(|(_, file)| file.original.as_ref()) {
             self.numbers.entry(&original.digest.path).or_insert_with(|| {
                 self.files.push(original.digest.clone());
                 self.files.len() - 1
@@ -97,6 +104,8 @@ impl<'a> Context<'a> {
         Self {
             units,
             target: own.unit.target,
+            checks: Checks::default(),
+            entry: own,
             sources,
             frame: Frame::new(own),
             position: (own, Position::default()),
@@ -116,6 +125,7 @@ impl<'a> Context<'a> {
             skipped: 0,
             assumptions: Vec::new(),
             interface: Interface::default(),
+            remarks: Remarks::default(),
         }
     }
 
@@ -126,6 +136,24 @@ impl<'a> Context<'a> {
     pub fn unsupported(&self, construct: impl AsRef<str>) -> Failure {
         let message = format!("not supported: {}", construct.as_ref());
         Failure::Unsupported(self.position.0.unit.error(self.position.1, message))
+    }
+
+    /// The unit of the entry point.
+    pub fn entry(&self) -> UnitRef<'a> {
+        self.entry
+    }
+
+    /// Notes a construct that translations 1 and 2 get wrong.
+    pub fn note_correction(&mut self, construct: impl Into<String>) {
+        if self.mode != Mode::Unevaluated && self.remarks.correction.is_none() {
+            self.remarks.correction = Some(self.position.0.unit.error(self.position.1, construct));
+        }
+    }
+
+    /// As [`Self::unsupported`], for a construct that those translations have let pass.
+    pub fn unsupported_since_2(&mut self, construct: String) -> Failure {
+        self.note_correction(&construct);
+        self.unsupported(construct)
     }
 
     pub fn invalid(&self, message: impl Into<String>) -> Failure {

@@ -1,13 +1,17 @@
 //! Finds the parts of a function's contract, on all its declarations.
 
-use super::claims::{Claim, Span};
-use super::context::{Context, Mode};
+use std::collections::HashSet;
+
+use super::claims::Span;
+use super::context::{Context, Mode, UnitRef};
 use super::program::Permission;
 use super::scopes::{self, Binding};
 use super::tree::{Arithmetic, Expr};
 use super::values::{self, Value};
 use super::{calls, declarators, expressions, records, terms};
 use crate::error::Result;
+use crate::link::entries::lends_contract;
+use crate::link::symbols::may_link;
 use crate::parse::clauses::{self, Clause};
 use crate::parse::lexer::{split_outside, text_at};
 use crate::parse::outline::{Attribute, Item};
@@ -16,8 +20,17 @@ use crate::parse::syntax::{Derivation, Parsed, TypeName};
 /// A part of a contract. The parameters are in scope under the names that it uses.
 pub enum Part<'p> {
     Clause(&'p Clause),
-    /// From `[static n]` or an `access` attribute, with a condition if null is allowed too.
-    Declared(Result<Box<(Claim, Option<Expr>)>>),
+    Declared(Result<Box<Declared>>),
+}
+
+/// What `[static n]` or an `access` attribute says of a pointer.
+pub struct Declared {
+    pub permission: Permission,
+    pub span: Span,
+    /// Without a length, `access` gives only the least that is accessed, and only if this holds.
+    pub is_not_null: Option<Expr>,
+    /// Whether its length is of a signed type.
+    pub may_be_negative: bool,
 }
 
 type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Context<'a>, Part) -> Result<()>;
@@ -29,15 +42,41 @@ pub fn each_part<'a>(
     arguments: &[Value],
     visit: Visit<'_, 'a>,
 ) -> Result<()> {
-    let own = cx.frame.own;
-    for (index, item) in own.unit.declarations(name) {
-        if own.unit.is_project(item.start()) && clauses::has_contract(item) {
-            scopes::in_item(cx, own, index, |cx, parsed| {
-                scopes::in_scope(cx, |cx| of_item(cx, (item, parsed), name, arguments, visit))
-            })?;
-        }
+    for (own, index, item) in declarations(cx, name) {
+        cx.sources.add(own);
+        scopes::in_item(cx, own, index, |cx, parsed| {
+            scopes::in_scope(cx, |cx| of_item(cx, (item, parsed), name, arguments, visit))
+        })?;
     }
     Ok(())
+}
+
+pub fn exists(cx: &Context, name: &str) -> bool {
+    !declarations(cx, name).is_empty()
+}
+
+/// The declarations of `name` that have a contract, in the current unit and then in the others.
+/// A file counts only as the first of them reads it, since macros may give it other contracts.
+pub fn declarations<'a>(cx: &Context<'a>, name: &str) -> Vec<(UnitRef<'a>, usize, &'a Item)> {
+    let own = cx.frame.own;
+    let others = cx.units.iter().enumerate().map(|(index, unit)| UnitRef { index, unit });
+    let others = others.filter(|other| {
+        !own.unit.is_static(name)
+            && may_link(own.unit, other.unit)
+            && lends_contract(other.unit, name)
+    });
+    let (mut found, mut read) = (Vec::new(), HashSet::new());
+    for each in [own].into_iter().chain(others) {
+        let is_new = |item: &Item| {
+            let file = each.unit.files.get(item.start().file);
+            file.is_some_and(|it| it.original.is_some() && !read.contains(it.path.as_str()))
+        };
+        let items =
+            each.unit.declarations(name).filter(|(_, it)| is_new(it) && clauses::has_contract(it));
+        found.extend(items.map(|(index, item)| (each, index, item)));
+        read.extend(each.unit.files.iter().map(|file| file.path.as_str()));
+    }
+    found
 }
 
 fn of_item<'a>(
@@ -53,7 +92,7 @@ fn of_item<'a>(
     let values = bind(cx, &parameters, arguments)?;
     for (parameter, value) in parameters.iter().zip(&values) {
         if let Some(claim) = static_length(cx, parameter, value).transpose() {
-            visit(cx, Part::Declared(claim.map(|claim| Box::new((claim, None)))))?;
+            visit(cx, Part::Declared(claim.map(Box::new)))?;
         }
     }
     for attribute in item.attributes.iter().filter(|each| each.outermost && each.name == "access") {
@@ -61,7 +100,7 @@ fn of_item<'a>(
             1 => access_attribute(cx, attribute, &values),
             _ => Err(cx.unsupported("`access` on a declaration of several names")),
         };
-        claim.transpose().map_or(Ok(()), |claim| visit(cx, Part::Declared(claim.map(Box::new))))?;
+        visit(cx, Part::Declared(claim.map(Box::new)))?;
     }
     clauses::clauses(item)
         .iter()
@@ -86,18 +125,27 @@ fn bind(cx: &mut Context, parameters: &[TypeName], arguments: &[Value]) -> Resul
     Ok(bound)
 }
 
-fn elements(cx: &mut Context, pointer: &Value, count: Value, may_write: bool) -> Result<Claim> {
+fn elements(cx: &mut Context, pointer: &Value, count: Value, may_write: bool) -> Result<Declared> {
     let Some(element) = pointer.ty.pointee().filter(|_| count.ty.is_integer()) else {
         return Err(cx.unsupported("a length that is no integer, or is not that of a pointer"));
     };
     let permission =
         if may_write && !element.is_const() { Permission::Write } else { Permission::Read };
+    let may_be_negative = match count.expr.constant() {
+        Some(count) => *count < 0.into(),
+        None => count.ty.machine().is_none_or(|machine| machine.signed),
+    };
     let bytes = records::size(cx, element)?.exactly(Arithmetic::Multiply, count.plain());
-    Ok(Claim::Valid(permission, Span { start: pointer.expr.clone(), bytes }))
+    let span = Span { start: pointer.expr.clone(), bytes };
+    Ok(Declared { permission, span, is_not_null: None, may_be_negative })
 }
 
 /// `T a[static n]`.
-fn static_length(cx: &mut Context, parameter: &TypeName, pointer: &Value) -> Result<Option<Claim>> {
+fn static_length(
+    cx: &mut Context,
+    parameter: &TypeName,
+    pointer: &Value,
+) -> Result<Option<Declared>> {
     let Some(Derivation::Array { length: Some(length), is_static: true, .. }) =
         parameter.declarator.derivations.last()
     else {
@@ -107,27 +155,28 @@ fn static_length(cx: &mut Context, parameter: &TypeName, pointer: &Value) -> Res
 }
 
 /// `access(mode, pointer, length)`. Without a length: null, or one element.
-fn access_attribute(
-    cx: &mut Context,
-    attribute: &Attribute,
-    given: &[Value],
-) -> Result<Option<(Claim, Option<Expr>)>> {
+fn access_attribute(cx: &mut Context, attribute: &Attribute, given: &[Value]) -> Result<Declared> {
     let arguments = split_outside(&attribute.arguments, ",");
     let parameter = |at: usize| {
         let [number] = arguments.get(at)? else { return None };
         given.get(number.text.parse::<usize>().ok()?.checked_sub(1)?)
     };
-    let may_write = match text_at(&attribute.arguments, 0).trim_matches('_') {
-        "none" => return Ok(None),
-        mode => mode == "read_write" || mode == "write_only",
-    };
+    let mode = text_at(&attribute.arguments, 0).trim_matches('_');
+    let may_write = mode == "read_write" || mode == "write_only";
     match (parameter(1), parameter(2), arguments.len()) {
-        (Some(pointer), Some(length), 3) => {
-            Ok(Some((elements(cx, pointer, length.clone(), may_write)?, None)))
+        (Some(pointer), ..) if mode == "none" && pointer.ty.is_pointer() => {
+            let span = Span { start: pointer.expr.clone(), bytes: Expr::exact(0) };
+            Ok(Declared {
+                permission: Permission::Read,
+                span,
+                is_not_null: None,
+                may_be_negative: false,
+            })
         }
+        (Some(pointer), Some(length), 3) => elements(cx, pointer, length.clone(), may_write),
         (Some(pointer), None, 2) => {
-            let claim = elements(cx, pointer, Value::unbounded(Expr::exact(1)), may_write)?;
-            Ok(Some((claim, Some(values::test(cx, pointer.clone())?))))
+            let least = elements(cx, pointer, Value::unbounded(Expr::exact(1)), may_write)?;
+            Ok(Declared { is_not_null: Some(values::test(cx, pointer.clone())?), ..least })
         }
         _ => Err(cx.unsupported("this `access` attribute")),
     }

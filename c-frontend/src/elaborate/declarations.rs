@@ -6,7 +6,7 @@ use super::scopes::{self, Binding};
 use super::tree::*;
 use super::types::{Kind, Length, Type};
 use super::values::{self, Value};
-use super::{assignments, attributes, calls, contents, declarators, expressions, globals};
+use super::{assignments, attributes, calls, checked, contents, declarators, expressions, globals};
 use super::{initialisers, lvalues, records, variadics};
 use crate::error::Result;
 use crate::parse::clauses;
@@ -173,7 +173,9 @@ fn object(
             }
             rest = element;
         }
-        size = checked(size);
+        size = checked::stack_size(cx, size);
+    } else if size.constant() > Some(&checked::STACK_OBJECT_BYTES.into()) {
+        checked::assume_stack_room(cx);
     }
     let local = add(cx, name, ty, Some(alignment));
     statements.push(Statement::Create(local, size, cx.at()));

@@ -10,10 +10,11 @@ use super::spelling::spell;
 use super::tree::*;
 use super::types::Type;
 use super::values::Value;
-use super::{callees, calls, declarators, linkage, preconditions, records};
+use super::{callees, calls, declarators, implicit, linkage, preconditions, records};
 use crate::error::Result;
+use crate::link::symbols::Symbols;
 use crate::parse::syntax::Parsed;
-use crate::{GhostKind, Parameter, ParameterKind};
+use crate::{GhostKind, Parameter, ParameterKind, Unit};
 
 /// The call of the entry point `name`, which `item` defines, under its precondition.
 pub fn call(cx: &mut Context, name: &str, item: usize) -> Result<(Head, Vec<Statement>)> {
@@ -21,9 +22,10 @@ pub fn call(cx: &mut Context, name: &str, item: usize) -> Result<(Head, Vec<Stat
     cx.interface.program = crate::names::Names::default().fresh(name);
     (cx.interface.is_main, cx.interface.is_static) = (name == "main", own.unit.is_static(name));
     let call = scopes::in_item(cx, own, item, |cx, parsed| {
-        if name == "main" && !linkage::units_where(cx, |unit| unit.runs_outside_main).is_empty() {
-            return Err(cx.unsupported("a constructor or destructor, which runs outside `main`"));
+        if name == "main" {
+            cx.facts.starts_afresh = starts_afresh(cx)?;
         }
+        implicit::assume_runtime(cx);
         let (id, signature) = functions::defined(cx, (own, item))?;
         cx.interface.returns = spell(cx, &signature.returns);
         if own.unit.is_weak(name) {
@@ -47,6 +49,19 @@ pub fn call(cx: &mut Context, name: &str, item: usize) -> Result<(Head, Vec<Stat
         Head { parameters: Vec::new(), result: None, returned: None },
         vec![Statement::Evaluate(call)],
     ))
+}
+
+/// Whether `main` finds the globals as they are initialised. A constructor is an entry point of its own.
+fn starts_afresh(cx: &mut Context) -> Result<bool> {
+    let entry = cx.entry().unit;
+    let mut any = |test: fn(&Symbols) -> bool| {
+        let holds = |unit: &Unit| test(unit.symbols()) && !linkage::is_other_program(entry, unit);
+        !linkage::units_where(cx, holds).is_empty()
+    };
+    match (any(|symbols| symbols.has_assembly), any(|symbols| symbols.runs_before_main)) {
+        (true, _) => Err(cx.unsupported("assembly at file scope, which may run outside `main`")),
+        (false, has_constructor) => Ok(!has_constructor),
+    }
 }
 
 /// Makes an input of each parameter, and returns their values.
@@ -101,6 +116,12 @@ pub fn finish(cx: &mut Context, name: &str) {
         cx.assume_that("each `_Bool` in memory holds 0 or 1 when it is read");
     }
     callees::list_assumptions(cx, name);
+    let settings = Vec::from_iter(cx.sources.units.iter().map(|used| used.unit.settings));
+    for assumption in
+        settings.iter().flat_map(|it| it.assumptions(cx.checks.overflow)).collect::<Vec<_>>()
+    {
+        cx.assume_that(assumption);
+    }
     let (mut pointers, mut globals) = (Vec::new(), Vec::new());
     for Parameter { name, core_name, kind, .. } in &mut cx.interface.parameters {
         if let (ParameterKind::Pointer { covered, .. }, Some(core)) = (kind, core_name) {

@@ -2,10 +2,11 @@
 
 use super::calls::Call;
 use super::context::Context;
-use super::library;
 use super::tree::*;
 use super::types::{Kind, Type};
 use super::values::{self, Value};
+use super::{implicit, library};
+use crate::build::compiler::PATH_MARK;
 use crate::error::Result;
 use crate::libc::{self, Model, Slot};
 
@@ -49,15 +50,22 @@ fn conversions(mut format: &str) -> Option<Vec<Conversion<'_>>> {
     Some(found)
 }
 
-/// The text of a string literal, up to its first zero.
-fn literal(cx: &Context, format: &Value) -> Result<String> {
-    let Node::Address(Object::Global(id)) = format.expr.node else {
-        return Err(cx.unsupported("a format that is not a string literal"));
+/// The text of a narrow string literal, up to its first zero.
+fn literal(cx: &Context, value: &Expr) -> Option<String> {
+    let id = match &value.node {
+        Node::Address(Object::Global(id)) => id,
+        Node::Apply(Operation::Helper(Helper::SourcePath), operands, _) => {
+            return literal(cx, operands.first()?);
+        }
+        _ => return None,
     };
-    let bytes = cx.globals.all.get(id.0).and_then(|global| global.text.as_ref());
-    let bytes =
-        bytes.ok_or_else(|| cx.unsupported("a format that is not a narrow string literal"))?;
-    Ok(bytes.iter().take_while(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect())
+    let bytes = cx.globals.all.get(id.0)?.text.as_ref()?;
+    Some(bytes.iter().take_while(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect())
+}
+
+/// Whether a compiler may print this format by a simpler function.
+fn is_simple(format: &str) -> bool {
+    !format.replace("%%", "").contains('%') || ["%c", "%s", "%s\n"].contains(&format)
 }
 
 fn call_of(cx: &Context, model: &'static Model, operands: Vec<Expr>) -> Expr {
@@ -74,21 +82,32 @@ pub fn print(
     if model.takes.first() == Some(&Slot::Stream) && !arguments.is_empty() {
         library::check_stream(cx, call, &arguments.remove(0))?;
     }
+    let texts = Vec::from_iter(arguments.iter().map(|argument| literal(cx, &argument.expr)));
     // A string is read only after all the arguments have had their effects.
     let (names, bindings) = values::held(cx, arguments)?;
-    let mut names = names.into_iter();
+    let mut names = names.into_iter().zip(texts);
     let mut output = None;
     if model.takes.first() == Some(&Slot::Written) {
-        let (start, size) = names.next().zip(names.next()).ok_or_else(|| call.mismatch(cx))?;
+        let ((start, _), (size, _)) =
+            names.next().zip(names.next()).ok_or_else(|| call.mismatch(cx))?;
         let start = values::converted(cx, start, &Type::void().pointer())?;
         output = Some([start, values::converted(cx, size, &Type::size(&cx.target))?]);
     }
-    let format = literal(cx, &names.next().ok_or_else(|| call.mismatch(cx))?)?;
+    let (_, format) = names.next().ok_or_else(|| call.mismatch(cx))?;
+    let format =
+        format.ok_or_else(|| cx.unsupported("a format that is not a narrow string literal"))?;
+    if format.contains(PATH_MARK) {
+        cx.assume_that("the path in `__FILE__` holds no `%`");
+    }
     let mut steps = Vec::new();
+    if is_simple(&format) {
+        let first = names.clone().next();
+        steps.extend(implicit::simple_print(cx, call.name, model, &format, first)?);
+    }
     for conversion in conversions(&format).ok_or_else(|| strange(cx))? {
         steps.extend(read(cx, call, &conversion, &mut names, output.as_ref())?);
     }
-    for unused in names {
+    for (unused, _) in names {
         steps.push(values::discard(cx, unused)?);
     }
     let result = match output {
@@ -107,21 +126,22 @@ fn read(
     cx: &mut Context,
     call: &Call,
     &Conversion { takes_width, precision, length, letter }: &Conversion,
-    arguments: &mut impl Iterator<Item = Value>,
+    arguments: &mut impl Iterator<Item = (Value, Option<String>)>,
     output: Option<&[Expr; 2]>,
 ) -> Result<Option<Expr>> {
     let bound = cx.target.size_bound();
     let mut limit =
         precision.map(|digits| Expr::exact(format!("0{digits}").parse().unwrap_or(bound)));
     for _ in 0..usize::from(takes_width) + usize::from(precision == Some("*")) {
-        let number = arguments.next().filter(|value| value.ty.is_alike(&Type::int()));
+        let number =
+            arguments.next().map(|it| it.0).filter(|value| value.ty.is_alike(&Type::int()));
         let number = number.ok_or_else(|| call.mismatch(cx))?.expr;
         if precision == Some("*") {
             let is_ignored = number.clone().compare(Comparison::Less, Expr::exact(0));
             limit = Some(Expr::choice(is_ignored, Expr::exact(bound), number));
         }
     }
-    let value = arguments.next().ok_or_else(|| call.mismatch(cx))?;
+    let (value, text) = arguments.next().ok_or_else(|| call.mismatch(cx))?;
     let word = cx.target.pointer_bytes();
     let taken = match length {
         "ll" | "j" | "L" => 8,
@@ -132,6 +152,8 @@ fn read(
     let given =
         value.ty.machine().map(|machine| machine.bytes).or(value.ty.is_pointer().then_some(word));
     match (letter, &value.ty.kind) {
+        // A literal has a terminator, and cannot be the buffer.
+        ('s', Kind::Pointer(_)) if length.is_empty() && text.is_some() => return Ok(None),
         ('s', Kind::Pointer(_)) if length.is_empty() => {}
         // A value that takes more or fewer words than are read shifts those after it.
         ('d' | 'i' | 'o' | 'u' | 'x' | 'X' | 'c' | 'p', _)

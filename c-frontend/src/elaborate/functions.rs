@@ -8,10 +8,10 @@ use super::linkage::Definition;
 use super::lvalues::{Lvalue, Storage};
 use super::tree::*;
 use super::types::{Signature, Type};
-use super::{callees, declarations, declarators, indirect, nonlocal, scopes, statements};
+use super::{callees, declarations, declarators, implicit, indirect, nonlocal, scopes, statements};
 use crate::error::Result;
 use crate::parse::lexer::Position;
-use crate::parse::syntax::{Derivation, Parsed, StatementKind};
+use crate::parse::syntax::{self, Derivation, ExprKind, Parsed, StatementKind};
 
 #[derive(Default)]
 pub struct Functions<'a> {
@@ -137,7 +137,8 @@ pub fn defined<'a>(
     // Its other declarations may have attributes too.
     scopes::lookup_in_unit(cx, own, own.unit.items.get(item).map_or("", |item| item.name()))?;
     let signature = Rc::new(scopes::in_item(cx, own, item, signature)?);
-    let id = cx.functions.reserve();
+    let (id, name) = (cx.functions.reserve(), own.unit.items.get(item).map_or("", |it| it.name()));
+    cx.remarks.reached.insert((own.unit.options().path.clone(), name.to_owned()));
     cx.functions.defined.insert((own.index, item), (id, signature.clone()));
     cx.functions.pending.push_back((id, (own, item), cx.position));
     Ok((id, signature))
@@ -177,6 +178,7 @@ fn unreadable(cx: &mut Context, parsed: &Parsed, failure: crate::Failure) -> Res
 /// The function that the current item defines.
 pub fn definition(cx: &mut Context, parsed: &Parsed) -> Result<Function> {
     let signature = signature(cx, parsed)?;
+    implicit::check_loops(cx)?;
     build(cx, cx.frame.name(), |cx| {
         scopes::in_scope(cx, |cx| {
             let (mut head, end) =
@@ -219,9 +221,40 @@ fn parameters(cx: &mut Context, parsed: &Parsed, head: &mut Head) -> Result<Vec<
 fn body(cx: &mut Context, parsed: &Parsed) -> Result<Vec<Statement>> {
     let source = parsed.body.as_ref().map_or(&[][..], |body| &body.statements);
     let mut body = statements::items(cx, source)?;
+    if cx.frame.jumps.result.as_ref().is_some_and(|it| it.ty.is_bool()) && may_give_nothing(source)
+    {
+        cx.note_correction("a `_Bool` function that may end without a value");
+    }
     match source.last().map(|last| &last.kind) {
         Some(StatementKind::Return(_)) => drop(body.pop()),
         _ => body.push(statements::set_result(cx, None)?),
     }
     Ok(statements::nested(body))
+}
+
+/// Whether a function may end without a value, as far as the form of its last statement shows.
+fn may_give_nothing(statements: &[syntax::Statement]) -> bool {
+    let has_no_exit = |body: &[syntax::Statement]| !body.iter().any(syntax::Statement::has_break);
+    statements.last().is_none_or(|last| match &last.kind {
+        StatementKind::Return(value) => value.is_none(),
+        StatementKind::Goto(_) => false,
+        StatementKind::Block(body) => may_give_nothing(body),
+        StatementKind::If(_, then, otherwise) => {
+            may_give_nothing(then) || may_give_nothing(otherwise)
+        }
+        StatementKind::Loop { test, body, .. } => {
+            let is_true =
+                |it: &syntax::Expr| matches!(&*it.kind, ExprKind::Number(text) if text == "1");
+            !(test.as_ref().is_none_or(is_true) && has_no_exit(body))
+        }
+        StatementKind::Switch(_, body) => {
+            let cases = match &body[..] {
+                [syntax::Statement { kind: StatementKind::Block(cases), .. }] => cases,
+                _ => body,
+            };
+            let has_default = cases.iter().any(|it| matches!(it.kind, StatementKind::Default));
+            !(has_default && has_no_exit(cases)) || may_give_nothing(cases)
+        }
+        _ => true,
+    })
 }

@@ -7,6 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::context::{Context, Mode};
 use super::expressions::{self, Operand};
 use super::initialisers::{self, Contents};
+use super::linkage::{self, Definition};
 use super::literals::Text;
 use super::lvalues::{Cells, Lvalue};
 use super::program::{Conjunct, Global, Permission};
@@ -14,7 +15,7 @@ use super::scopes::{self, Binding};
 use super::tree::*;
 use super::types::{Kind, Length, Type};
 use super::values::{self, Value};
-use super::{attributes, contents, indirect, linkage, records, statics};
+use super::{alternatives, attributes, contents, indirect, records, statics};
 use crate::error::Result;
 use crate::names::Names;
 use crate::parse::outline::Static;
@@ -25,6 +26,9 @@ use crate::{Ghost, GhostKind};
 const READ_ONLY_SECTIONS: [&str; 7] =
     [".text", ".rodata", ".data.rel.ro", ".got", ".plt", ".eh_frame", ".note"];
 
+/// The most bytes of a path, with its terminator.
+const PATH_BYTES: u64 = 4096;
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Key {
     /// With the unit that defines it, if any does.
@@ -32,6 +36,8 @@ pub enum Key {
     /// A unit, an item, and the index of a declarator in it.
     Local(usize, usize, usize),
     Label(usize, usize, String),
+    /// What decides between definitions in these units: of all names, or of this one alone.
+    Choice(Vec<usize>, Option<String>),
 }
 
 #[derive(Default)]
@@ -170,7 +176,7 @@ fn variable(cx: &mut Context, variable: &Variable) -> Result<GlobalId> {
     let is_skipped = if cx.globals.is_survey { !is_local } else { is_mutable && may_be_input };
     if is_skipped {
         make_input(cx, id, name, is_local);
-    } else if definition.is_none() {
+    } else if definition.is_none() || (is_mutable && !cx.facts.starts_afresh) {
         let steps = [unknown_contents(cx, id)]
             .into_iter()
             .chain(is_const.then(|| contents::freeze(cx, Object::Global(id))));
@@ -195,12 +201,31 @@ pub fn external(cx: &mut Context, name: &str, ty: Type) -> Result<Operand> {
     } else if ty.signature().is_some() {
         return indirect::address_of(cx, name, &ty).map(|id| Operand::Lvalue(lvalue(ty, id, None)));
     }
-    let found = linkage::variable(cx, name)?;
-    let key = Key::Linked(found.map(|(own, _)| own.index), name.to_owned());
-    let Some((own, item)) = found else {
-        let id = variable(cx, &Variable { key, name, ty: &ty, definition: None, internal: None })?;
-        return Ok(Operand::Lvalue(lvalue(ty, id, None)));
-    };
+    match linkage::variables(cx, name)?[..] {
+        [] => {
+            if cx.unit().declarations(name).all(|(_, item)| cx.unit().is_project(item.start())) {
+                cx.assume_that(format!(
+                    "`{name}` has no definition here: it is as large as declared"
+                ));
+            }
+            let key = Key::Linked(None, name.to_owned());
+            let id =
+                variable(cx, &Variable { key, name, ty: &ty, definition: None, internal: None })?;
+            Ok(Operand::Lvalue(lvalue(ty, id, None)))
+        }
+        [only] => defined(cx, name, ty, only),
+        ref several => alternatives::variable(cx, name, ty, several).map(Operand::Lvalue),
+    }
+}
+
+/// A variable that has the type `ty` here, as one unit defines it.
+pub fn defined<'a>(
+    cx: &mut Context<'a>,
+    name: &str,
+    ty: Type,
+    (own, item): Definition<'a>,
+) -> Result<Operand> {
+    let key = Key::Linked(Some(own.index), name.to_owned());
     let Some(Binding::External(defined)) = scopes::lookup_in_unit(cx, own, name)? else {
         return Err(cx.unsupported(format!("the definition of `{name}`")));
     };
@@ -261,8 +286,10 @@ pub fn compound_literal(cx: &mut Context, ty: Type, list: &Initialiser) -> Resul
     let (id, is_const) = (add(cx, "literal", size, alignment), ty.is_const());
     cx.facts.globals_hold_pointers |= !is_const && records::holds_pointers(cx, &ty);
     cx.globals.all.get_mut(id.0).into_iter().for_each(|global| global.is_mutable = !is_const);
-    if is_const || cx.interface.is_main || cx.globals.is_survey {
+    if is_const || cx.facts.starts_afresh || cx.globals.is_survey {
         initialise(cx, id, is_const, |cx| initialisers::contents(cx, &ty, Some(list)))?;
+    } else if cx.interface.is_main {
+        cx.globals.initialisation.push(Statement::Evaluate(unknown_contents(cx, id)));
     } else {
         make_input(cx, id, "literal", true);
     }
@@ -270,10 +297,13 @@ pub fn compound_literal(cx: &mut Context, ty: Type, list: &Initialiser) -> Resul
 }
 
 pub fn string(cx: &mut Context, text: Text) -> Result<Lvalue> {
-    let ty = text.element.array(Length::Fixed(text.units.len() as u64 + 1));
+    let length =
+        if text.paths > 0 { Length::Unknown } else { Length::Fixed(text.units.len() as u64 + 1) };
+    let ty = text.element.array(length);
     match cx.mode {
         Mode::Unevaluated => return Ok(unevaluated(ty)),
         Mode::Precondition => return Err(cx.unsupported("a string literal in a contract")),
+        Mode::Run if text.paths > 0 => return source_path(cx, ty, &text),
         Mode::Run | Mode::Pure => {}
     }
     let (size, width) = (records::fixed_size(cx, &ty)?, records::fixed_size(cx, &text.element)?);
@@ -282,6 +312,43 @@ pub fn string(cx: &mut Context, text: Text) -> Result<Lvalue> {
     cx.globals.all.get_mut(id.0).into_iter().for_each(|global| global.text.clone_from(&bytes));
     initialise(cx, id, true, |cx| initialisers::text_contents(cx, &ty, &text))?;
     Ok(lvalue(ty, id, None))
+}
+
+/// A literal with `__FILE__` in it: any string that is not empty, up to the longest that it can be.
+fn source_path(cx: &mut Context, ty: Type, text: &Text) -> Result<Lvalue> {
+    if records::fixed_size(cx, &text.element)? != 1 {
+        return Err(cx.unsupported("`__FILE__` in a wide string"));
+    }
+    let size =
+        (text.units.len() as u64).saturating_add(PATH_BYTES.saturating_mul(text.paths as u64));
+    let id = add(cx, &format!("{}_path", cx.frame.name()), size, 1);
+    let bytes = text.units.iter().map(|&unit| unit as u8).collect();
+    cx.globals
+        .all
+        .get_mut(id.0)
+        .into_iter()
+        .for_each(|global| global.text = Some(Vec::clone(&bytes)));
+    let object = Object::Global(id);
+    let last = vec![Expr::address(object).plus(size - 1), Expr::exact(0), Expr::exact(1)];
+    let steps = [
+        unknown_contents(cx, id),
+        Expr::perform(Primitive::Fill, last, cx.at()),
+        contents::freeze(cx, object),
+    ];
+    cx.globals.initialisation.extend(steps.map(Statement::Evaluate));
+    let operands = vec![Expr::address(object), Expr::exact(size)];
+    Ok(Lvalue::at(ty, Expr::helper(Helper::SourcePath, operands, Sort::Pointer, cx.at())))
+}
+
+/// An object whose bytes are not tracked, and are the same for the whole run.
+pub fn undecided(cx: &mut Context, key: Key, size: u64) -> Result<Expr> {
+    if !cx.globals.known.contains_key(&key) {
+        let id = add(cx, "linked", size, 1);
+        cx.globals.known.insert(key.clone(), Ok(id));
+        let steps = [unknown_contents(cx, id), contents::freeze(cx, Object::Global(id))];
+        cx.globals.initialisation.extend(steps.map(Statement::Evaluate));
+    }
+    code_object(cx, key, "linked").map(|(id, _)| Expr::address(Object::Global(id)))
 }
 
 /// The address of a function or a label is that of an object without cells. Also says if it is new.

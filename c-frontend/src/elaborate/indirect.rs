@@ -48,7 +48,7 @@ pub fn address_of(cx: &mut Context, name: &str, ty: &Type) -> Result<GlobalId> {
     let own = cx.frame.own;
     // One that is weak and has no definition may be null.
     if own.unit.is_weak(name) {
-        linkage::function(cx, name)?;
+        linkage::functions(cx, name)?;
     }
     let key = Key::Linked(own.unit.is_static(name).then_some(own.index), name.to_owned());
     let (object, is_new) = globals::code_object(cx, key, name)?;

@@ -358,13 +358,18 @@ fn put_text(cx: &mut Context, slot: &Slot, text: &Text, contents: &mut Contents)
     };
     if records::fixed_size(cx, element)? != size {
         return Err(misplaced(cx));
+    } else if text.paths > 0 {
+        return Err(cx.unsupported("`__FILE__` in an array, as its length depends on the build"));
     }
     cx.spend(text.units.len().saturating_mul(50))?;
     clear(cx, slot, contents)?;
     for (index, &unit) in (0..room).zip(text.units.iter().chain(&[0])) {
         let slot =
             Slot { ty: element.unqualified(), offset: slot.offset + index * size, bits: None };
-        let value = Value::number(slot.ty.clone(), unit);
+        let mut value = Value::number(slot.ty.clone(), unit);
+        if text.dates.iter().any(|date| usize::try_from(index).is_ok_and(|it| date.contains(&it))) {
+            value.expr = cx.guess(slot.ty.sort(), Vec::new())?;
+        }
         contents.entries.insert((slot.offset, 0), Entry { slot, size, value });
     }
     Ok(count)

@@ -7,7 +7,7 @@ use super::spelling::spell;
 use super::tree::*;
 use super::types::{Kind, Type};
 use super::values::{self, Value};
-use super::{declarators, formats, nonlocal};
+use super::{checked, contracts, declarators, formats, implicit, nonlocal};
 use crate::build::target::Rank;
 use crate::error::Result;
 use crate::libc::{self, Availability, Meaning, Model, Slot};
@@ -70,7 +70,7 @@ pub fn result_type(cx: &mut Context, call: &Call) -> Result<Type> {
 }
 
 /// Whether the compiler or a system header declares the callee.
-fn is_declared_by_system(cx: &Context, call: &Call) -> bool {
+pub fn is_declared_by_system(cx: &Context, call: &Call) -> bool {
     let in_header =
         cx.unit().declarations(call.name).any(|(_, item)| !cx.unit().is_project(item.start()));
     (call.signature.is_some() && in_header) || call.name.starts_with("__builtin_")
@@ -79,15 +79,9 @@ fn is_declared_by_system(cx: &Context, call: &Call) -> bool {
 /// The model for a function that the project does not define.
 pub fn model(cx: &mut Context, call: &Call) -> Result<Option<&'static Model>> {
     let Some(model) = libc::find(call.name) else { return Ok(None) };
-    // It ends in a call of that symbol, which the project's definition would get.
-    let symbol = model.calls.unwrap_or(libc::plain_name(call.name));
-    let defines = |unit: &crate::Unit| unit.body_of(symbol).is_some() && !unit.is_static(symbol);
-    if symbol != call.name && !linkage::units_where(cx, defines).is_empty() {
-        return Err(cx.unsupported(format!("`{}` in a project that defines `{symbol}`", call.name)));
-    }
     let counts = match model.availability {
         Availability::System => {
-            is_declared_by_system(cx, call) && !cx.unit().has_contract(call.name)
+            is_declared_by_system(cx, call) && !contracts::exists(cx, call.name)
         }
         Availability::UnlessOwn => {
             call.signature.is_none() || call.returns().is_float() || is_declared_by_system(cx, call)
@@ -159,6 +153,12 @@ pub fn call(
     arguments: Vec<Value>,
 ) -> Result<Value> {
     let ty = result_type(cx, call)?;
+    implicit::check_call(cx, call.name, model)?;
+    if cx.checks.assert
+        && let Some(checked) = checked::assertion_call(cx, call, &arguments)?
+    {
+        return Ok(Value::new(ty.clone(), cx.guess(ty.sort(), vec![checked])?));
+    }
     let only = |cx: &Context, arguments: Vec<Value>| {
         <[Value; 1]>::try_from(arguments).map_err(|_| call.mismatch(cx))
     };
@@ -192,7 +192,11 @@ pub fn call(
         Meaning::Alloca => {
             let [size] = only(cx, arguments)?;
             let size = values::converted(cx, size, &Type::size(&cx.target))?;
-            let size = Expr::helper(Helper::StackSize, vec![size], Sort::Integer, cx.at());
+            // Each round of a loop would get more.
+            if implicit::has_loop(cx) {
+                checked::assume_stack_room(cx);
+            }
+            let size = checked::stack_size(cx, size);
             let object = Expr::effect(
                 Effect::Perform(Primitive::Alloca, vec![size], cx.at()),
                 Sort::Pointer,
@@ -247,6 +251,7 @@ fn defined(
         let operand = values::converted(cx, argument, &to)?;
         operands.push(if slot == Slot::Freed { about_to_be_freed(cx, operand) } else { operand });
     }
+    checked::library_operands(cx, model, &mut operands);
     if model.allocates {
         cx.interface.allocations.push(interface_place(cx));
     }

@@ -1,76 +1,135 @@
-//! Which unit's definition a name with linkage stands for.
+//! Which definitions a name with linkage may stand for.
 //!
-//! Each unit that sways the answer is recorded, so that those units alone give the same answer.
+//! Nothing says which units are linked together, so there may be several. Each unit that sways the
+//! answer is recorded, so that those units alone give the same answer.
 
 use super::context::{Context, UnitRef};
+use super::scopes::{self, Binding};
 use crate::Unit;
 use crate::error::Result;
+use crate::link::symbols::{is_emitted, may_link};
 use crate::parse::lexer::{past_group, text_at};
 use crate::parse::outline::Item;
 
 /// A unit, and the index of an item in it.
 pub type Definition<'a> = (UnitRef<'a>, usize);
 
-fn all_units<'a>(cx: &Context<'a>) -> impl Iterator<Item = UnitRef<'a>> + use<'a> {
-    cx.units.iter().enumerate().map(|(index, unit)| UnitRef { index, unit })
+/// The project's definitions of a name.
+#[derive(Default)]
+pub struct Definitions<'a> {
+    pub all: Vec<Definition<'a>>,
+    /// Whether there is one that is sure to be linked, so that no library's can take its place.
+    pub is_certain: bool,
+}
+
+/// The units that may be linked with the entry's. Of twins there is only the first.
+fn linked<'a>(cx: &Context<'a>, test: impl Fn(&Unit) -> bool) -> Vec<UnitRef<'a>> {
+    let (entry, mut found) = (cx.entry(), Vec::<UnitRef>::new());
+    let all = cx.units.iter().enumerate().map(|(index, unit)| UnitRef { index, unit });
+    for each in [entry].into_iter().chain(all.filter(|each| each.index != entry.index)) {
+        if may_link(entry.unit, each.unit)
+            && test(each.unit)
+            && !found.iter().any(|earlier| earlier.unit.is_twin_of(each.unit))
+        {
+            found.push(each);
+        }
+    }
+    found
 }
 
 /// The units for which `test` holds, which the statement then depends on.
 pub fn units_where<'a>(cx: &mut Context<'a>, test: impl Fn(&Unit) -> bool) -> Vec<UnitRef<'a>> {
-    let found: Vec<_> = all_units(cx).filter(|each| test(each.unit)).collect();
+    let found = linked(cx, test);
     found.iter().for_each(|each| cx.sources.add(*each));
     found
+}
+
+/// Whether a unit belongs to another program than the entry, as each has a `main`.
+pub fn is_other_program(entry: &Unit, unit: &Unit) -> bool {
+    let has_main = |unit: &Unit| unit.body_of("main").is_some() && !unit.is_weak("main");
+    has_main(entry) && has_main(unit) && !std::ptr::eq(entry, unit)
 }
 
 pub fn assume_not_replaced(cx: &mut Context, name: &str) {
     cx.assume_that(format!("no other definition takes the place of the weak `{name}`"));
 }
 
-fn definition<'a>(
+/// The files of these definitions, for a message.
+pub fn files_of(all: &[Definition]) -> String {
+    let mut paths = Vec::from_iter(all.iter().map(|(own, _)| own.unit.options().path.as_str()));
+    let count = paths.len();
+    paths.dedup();
+    paths.join(" and ") + if paths.len() < count { ", in more than one configuration" } else { "" }
+}
+
+/// `gives_way` says whether a unit's definition is replaced by another, if there is one.
+fn definitions<'a>(
     cx: &mut Context<'a>,
     name: &str,
     find: impl Fn(&Unit) -> Option<usize>,
-) -> Result<Option<Definition<'a>>> {
-    let own = cx.frame.own;
+    gives_way: impl Fn(&Unit) -> bool,
+) -> Result<Definitions<'a>> {
+    let (own, entry) = (cx.frame.own, cx.entry());
     cx.spend(cx.units.iter().map(|unit| 1 + unit.declarations(name).count()).sum())?;
-    match find(own.unit) {
-        Some(item) if !own.unit.is_weak(name) => return Ok(Some((own, item))),
-        None if own.unit.is_static(name) => return Ok(None),
-        _ => {}
-    }
     let defines = |unit: &Unit| find(unit).is_some() && !unit.is_static(name);
-    let mut found = units_where(cx, |unit| defines(unit) && !unit.is_weak(name));
+    let is_firm = |unit: &Unit| defines(unit) && !gives_way(unit);
+    let definition = |each: UnitRef<'a>| Some((each, find(each.unit)?));
+    let certain = if own.unit.is_static(name) || is_firm(own.unit) {
+        Some(own)
+    } else {
+        Some(entry).filter(|entry| is_firm(entry.unit))
+    };
+    if let Some(certain) = certain {
+        return Ok(Definitions { all: Vec::from_iter(definition(certain)), is_certain: true });
+    }
+    if let Some(other) = units_where(cx, |unit| unit.symbols().hidden.contains(name)).first() {
+        let path = &other.unit.options().path;
+        return Err(
+            cx.unsupported_since_2(format!("`{name}`, which {path} may define other than in C"))
+        );
+    }
+    let is_near = |unit: &Unit| defines(unit) && !is_other_program(entry.unit, unit);
+    let mut found = units_where(cx, is_near);
     if found.is_empty() {
         found = units_where(cx, defines);
     }
-    match found[..] {
-        [] if own.unit.is_weak(name) => {
-            Err(cx.unsupported(format!("`{name}`, which is `weak` and may be null")))
-        }
-        [] => Ok(None),
-        [only] => {
-            if only.unit.is_weak(name) {
-                assume_not_replaced(cx, name);
-            }
-            Ok(find(only.unit).map(|item| (only, item)))
-        }
-        [one, other, ..] => {
-            let (one, other) = (&one.unit.options().path, &other.unit.options().path);
-            Err(cx.unsupported(format!("`{name}`, which both {one} and {other} define")))
-        }
+    if found.is_empty() && own.unit.is_weak(name) {
+        return Err(cx.unsupported(format!("`{name}`, which is `weak` and may be null")));
+    } else if !found.is_empty() && found.iter().all(|each| each.unit.is_weak(name)) {
+        assume_not_replaced(cx, name);
     }
+    Ok(Definitions { all: found.into_iter().filter_map(definition).collect(), is_certain: false })
+}
+
+/// The body of a function, unless a header of the system only offers it for inlining.
+fn project_body(unit: &Unit, name: &str) -> Option<usize> {
+    let is_offer = |item: &Item| {
+        unit.is_system(item.start())
+            && item.is_inline
+            && !unit.is_static(name)
+            && !is_emitted(unit, item)
+    };
+    unit.body_of(name).filter(|&index| !unit.items.get(index).is_some_and(is_offer))
 }
 
 fn external_body<'u>(unit: &'u Unit, name: &str) -> Option<&'u Item> {
-    unit.items.get(unit.body_of(name)?).filter(|_| !unit.is_static(name))
+    unit.items.get(project_body(unit, name)?).filter(|_| !unit.is_static(name))
+}
+
+/// The units that may give the linker a function of this name.
+pub fn units_defining<'a>(cx: &mut Context<'a>, name: &str) -> Vec<UnitRef<'a>> {
+    let entry = cx.entry().unit;
+    let defines =
+        |unit: &Unit| external_body(unit, name).is_some() || unit.symbols().hidden.contains(name);
+    units_where(cx, |unit| defines(unit) && !is_other_program(entry, unit))
 }
 
 fn statements(function: &Item) -> impl Iterator<Item = &str> {
     function.tokens.iter().map(|token| token.text.as_str()).skip_while(|&text| text != "{")
 }
 
-/// The definition that a call of `name` from the current unit runs.
-pub fn function<'a>(cx: &mut Context<'a>, name: &str) -> Result<Option<Definition<'a>>> {
+/// The definitions that a call of `name` from the current unit may run.
+pub fn functions<'a>(cx: &mut Context<'a>, name: &str) -> Result<Definitions<'a>> {
     // The compiler chooses between an inline definition and the external one.
     if let Some(inline) = external_body(cx.unit(), name).filter(|body| body.is_inline) {
         let differs = |body: &Item| {
@@ -85,7 +144,35 @@ pub fn function<'a>(cx: &mut Context<'a>, name: &str) -> Result<Option<Definitio
             "any external definition of `{name}` does what the inline one does"
         ));
     }
-    definition(cx, name, |unit| unit.body_of(name))
+    let mut found =
+        definitions(cx, name, |unit| project_body(unit, name), |unit| unit.is_weak(name))?;
+    if !found.is_certain {
+        refuse_variable(cx, name)?;
+    }
+    // Under the linker's `--wrap`, the calls that leave a unit go there.
+    let wrapper = format!("__wrap_{name}");
+    if project_body(cx.unit(), name).is_none() {
+        let wrappers = units_defining(cx, &wrapper).into_iter();
+        found.all.extend(wrappers.filter_map(|each| Some((each, each.unit.body_of(&wrapper)?))));
+    }
+    Ok(found)
+}
+
+/// The linker would take a variable for the function.
+fn refuse_variable(cx: &mut Context, name: &str) -> Result<()> {
+    let may_define = |unit: &Unit| {
+        let mut own = unit.declarations(name).map(|(_, item)| item);
+        !unit.is_static(name) && own.any(|it| firmness(it, name) > 0 && !it.declares_function(name))
+    };
+    for other in linked(cx, may_define) {
+        let found = scopes::lookup_in_unit(cx, other, name)?;
+        if matches!(found, Some(Binding::External(ty)) if ty.signature().is_none()) {
+            cx.sources.add(other);
+            let path = &other.unit.options().path;
+            return Err(cx.unsupported_since_2(format!("`{name}`, which is a variable in {path}")));
+        }
+    }
+    Ok(())
 }
 
 /// How firmly an item defines the variable `name`: 2 with an initialiser, 1 without, else 0.
@@ -105,9 +192,21 @@ pub fn firmness(item: &Item, name: &str) -> u8 {
     own.map(of_declarator).max().unwrap_or(0)
 }
 
-pub fn variable<'a>(cx: &mut Context<'a>, name: &str) -> Result<Option<Definition<'a>>> {
-    definition(cx, name, |unit| {
+pub fn variables<'a>(cx: &mut Context<'a>, name: &str) -> Result<Vec<Definition<'a>>> {
+    let firmest = |unit: &Unit| {
         let ranked = unit.declarations(name).map(|(index, item)| (firmness(item, name), index));
-        ranked.max().filter(|best| best.0 > 0).map(|best| best.1)
-    })
+        ranked.max().filter(|best| best.0 > 0)
+    };
+    let gives_way = |unit: &Unit| {
+        unit.is_weak(name)
+            || (unit.settings.has_common && firmest(unit).is_some_and(|it| it.0 == 1))
+    };
+    let found = definitions(cx, name, |unit| firmest(unit).map(|best| best.1), gives_way)?;
+    if !found.is_certain
+        && let Some(other) = units_defining(cx, name).first()
+    {
+        let path = &other.unit.options().path;
+        return Err(cx.unsupported_since_2(format!("`{name}`, which is a function in {path}")));
+    }
+    Ok(found.all)
 }

@@ -1,5 +1,7 @@
 //! Number, character and string literals.
 
+use std::ops::Range;
+
 use certs_format::Int;
 
 use super::context::Context;
@@ -7,6 +9,7 @@ use super::declarators;
 use super::tree::Expr;
 use super::types::Type;
 use super::values::Value;
+use crate::build::compiler::{PATH_MARK, TIME_MARKS};
 use crate::build::target::Rank;
 use crate::error::Result;
 
@@ -14,6 +17,24 @@ use crate::error::Result;
 pub struct Text {
     pub element: Type,
     pub units: Vec<u32>,
+    /// The elements that tell when the code is built.
+    pub dates: Vec<Range<usize>>,
+    /// How many paths from `__FILE__` it holds. With any, not even its length is known.
+    pub paths: usize,
+}
+
+impl Text {
+    fn new(element: Type, units: Vec<u32>) -> Self {
+        let places = |mark: &'static str| {
+            let all = units.windows(mark.len()).enumerate();
+            let found =
+                all.filter(move |(_, part)| part.iter().copied().eq(mark.bytes().map(u32::from)));
+            found.map(move |(start, _)| start..start + mark.len())
+        };
+        let dates = TIME_MARKS.iter().flat_map(|(_, mark)| places(mark)).collect();
+        let paths = places(PATH_MARK).count();
+        Self { element, units, dates, paths }
+    }
 }
 
 pub fn number(cx: &Context, text: &str) -> Result<Value> {
@@ -44,6 +65,12 @@ pub fn number(cx: &Context, text: &str) -> Result<Value> {
         };
         let mut types = ranks.flat_map(|rank| [(rank, true), (rank, false)]).filter(allowed);
         let integer = types.find(|each| Int::from(value) <= cx.target.machine(*each).highest())?;
+        // C89 would try `unsigned long` first.
+        (cx.unit().settings.version > 0
+            || radix != 10
+            || integer.0 == least
+            || integer.0 < Rank::LongLong)
+            .then_some(())?;
         Some(Value::number(Type::integer(&cx.target, integer), value))
     });
     found.ok_or_else(|| cx.unsupported("this integer constant"))
@@ -156,10 +183,16 @@ pub fn text(cx: &mut Context, literals: &[String]) -> Result<Text> {
     for (_, text) in parts {
         units.extend(unescape(text, &element).ok_or_else(fail)?);
     }
-    Ok(Text { element, units })
+    let text = Text::new(element, units);
+    if text.paths > 0 || !text.dates.is_empty() {
+        cx.note_correction(
+            "`__FILE__`, `__DATE__` or `__TIME__`, whose value depends on the build",
+        );
+    }
+    Ok(text)
 }
 
 /// What `__func__` holds.
 pub fn function_name(cx: &Context) -> Text {
-    Text { element: element_type(cx, ""), units: cx.frame.name().bytes().map(u32::from).collect() }
+    Text::new(element_type(cx, ""), cx.frame.name().bytes().map(u32::from).collect())
 }

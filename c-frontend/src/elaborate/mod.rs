@@ -1,11 +1,13 @@
 //! The third pass: from syntax to the typed [`tree`] of each function that an entry point reaches.
 
+mod alternatives;
 mod assignments;
 mod atomics;
 mod attributes;
 mod builtins;
 mod callees;
 mod calls;
+mod checked;
 mod chunks;
 mod claims;
 mod contents;
@@ -19,6 +21,7 @@ mod expressions;
 mod formats;
 mod functions;
 mod globals;
+mod implicit;
 mod indirect;
 mod initialisers;
 mod labels;
@@ -39,6 +42,7 @@ mod promotions;
 mod puns;
 mod quantifiers;
 mod records;
+mod relations;
 mod scopes;
 mod selections;
 mod spelling;
@@ -55,9 +59,9 @@ mod variadics;
 use certs_format::statement::{SourceFile, UnitOptions};
 
 use crate::error::{Result, in_file};
-use crate::{Failure, Interface, Unit};
+use crate::{Checks, Failure, Interface, Unit};
 use context::{Context, UnitRef};
-use program::{Gap, Program};
+use program::{Gap, Program, Remarks};
 use tree::Function;
 
 pub struct Elaborated {
@@ -74,22 +78,33 @@ pub struct Elaborated {
 }
 
 /// Elaborates the function `name` of `units[index]`. The other units supply bodies and globals.
-pub fn elaborate(units: &[&Unit], index: usize, name: &str) -> Result<Elaborated> {
+/// There are `remarks` even if it fails.
+pub fn elaborate(
+    units: &[&Unit],
+    (index, name): (usize, &str),
+    checks: Checks,
+    remarks: &mut Remarks,
+) -> Result<Elaborated> {
     let missing = |file| Failure::Invalid(in_file(file, format!("no body for `{name}`")));
     let unit = *units.get(index).ok_or_else(|| missing(""))?;
     let item = unit.body_of(name).ok_or_else(|| missing(&unit.options().path))?;
     let mut cx = Context::new(units, UnitRef { index, unit });
+    cx.checks = checks;
     let (first, mut conditional_heaps) = (cx.functions.reserve(), Vec::new());
-    let mut start = functions::build(&mut cx, name, |cx| {
+    let start = functions::build(&mut cx, name, |cx| {
         let call = entry::call(cx, name, item)?;
         functions::finish(cx)?;
         conditional_heaps = chunks::conditional_heaps(cx);
         Ok(call)
-    })?;
+    });
+    *remarks = std::mem::take(&mut cx.remarks);
+    let mut start = start?;
     start.body.splice(0..0, std::mem::take(&mut cx.globals.initialisation));
     cx.functions.set(first, start);
     entry::finish(&mut cx, name);
-    if let Some(other) = cx.sources.units.iter().find(|other| other.unit.target != unit.target) {
+    let differs =
+        |other: &&UnitRef| other.unit.command().is_c() && other.unit.target != unit.target;
+    if let Some(other) = cx.sources.units.iter().find(differs) {
         let message =
             format!("not supported: {} is built for another target", other.unit.options().path);
         return Err(Failure::Unsupported(in_file(&unit.options().path, message)));
@@ -98,6 +113,7 @@ pub fn elaborate(units: &[&Unit], index: usize, name: &str) -> Result<Elaborated
     Ok(Elaborated {
         program: Program {
             target: unit.target,
+            checks,
             inputs,
             requires,
             globals,

@@ -133,7 +133,7 @@ pub fn split(cx: &mut Context, test: &syntax::Expr) -> Result<Option<Split>> {
         None => None,
     };
     let Some(call) = calls::direct(cx, callee)? else { return Ok(None) };
-    if linkage::function(cx, call.name)?.is_some() || library::model(cx, &call)?.is_none() {
+    if !linkage::functions(cx, call.name)?.all.is_empty() || library::model(cx, &call)?.is_none() {
         return Ok(None);
     }
     let given =

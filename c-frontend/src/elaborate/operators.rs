@@ -8,7 +8,7 @@ use super::spelling::spell;
 use super::tree::*;
 use super::types::{Kind, Qualifiers, Type};
 use super::values::{self, Value, convert, converted};
-use super::{promotions, records};
+use super::{checked, promotions, records};
 use crate::Failure;
 use crate::error::Result;
 use crate::parse::syntax::Unary;
@@ -71,9 +71,11 @@ fn on_integers(cx: &mut Context, operator: Arithmetic, left: Value, right: Value
     let left = converted(cx, left, &ty)?;
     let right = if is_shift { right.plain() } else { converted(cx, right, &ty)? };
     let bits = ty.machine().map_or(UNBOUNDED_BITS, |machine| usize::from(machine.bytes) * 8);
-    if let Some(result) =
-        left.constant().zip(right.constant()).and_then(|(x, y)| fold(operator, x, y, bits))
-    {
+    let folded =
+        left.constant().zip(right.constant()).and_then(|(x, y)| fold(operator, x, y, bits));
+    if let Some(machine) = checked::is_wanted(cx, operator, &ty, [&left, &right], folded.as_ref()) {
+        return Ok(Value::new(ty, checked::arithmetic(cx, operator, machine, [left, right])));
+    } else if let Some(result) = folded {
         if !(-Int::ONE..=Int::ZERO).contains(&(&result >> MAX_CONSTANT_BITS)) {
             return Err(cx.unsupported("a constant this large"));
         }

@@ -53,7 +53,7 @@ pub fn origin(pointer: &Expr, allocates: &mut dyn FnMut(Callee) -> bool) -> Opti
                     let moved = first.offset.zip(second).map(|(old, by)| by + old);
                     first.offset = moved.and_then(|offset| offset.try_into().ok());
                 }
-                Operation::Backward => first.offset = None,
+                Operation::Backward | Operation::Helper(Helper::SourcePath) => first.offset = None,
                 Operation::Narrow => {
                     first.window = first.extent(second.and_then(|n| n.try_into().ok()))
                 }
@@ -61,7 +61,9 @@ pub fn origin(pointer: &Expr, allocates: &mut dyn FnMut(Callee) -> bool) -> Opti
                     first.root.loads.push(first.offset?);
                     (first.offset, first.window) = (Some(0), None);
                 }
-                Operation::Helper(Helper::AboutToBeFreed | Helper::ContainerOfArray) => {}
+                Operation::Helper(
+                    Helper::AboutToBeFreed | Helper::ContainerOfArray | Helper::NotNull,
+                ) => {}
                 _ => return None,
             }
             Some(first)

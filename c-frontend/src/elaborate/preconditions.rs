@@ -5,15 +5,15 @@ use std::collections::{HashMap, HashSet};
 use certs_format::syntax::Sort as InputSort;
 
 use super::chunks::{self, Chunk};
-use super::claims::{self, Span};
+use super::claims::{self, Claim, Span};
 use super::context::{Context, Mode};
-use super::contracts::{self, Part};
+use super::contracts::{self, Declared, Part};
 use super::origin::{Base, Origin, plain_origin};
 use super::program::Conjunct;
 use super::tree::*;
 use super::types::Type;
 use super::values::Value;
-use super::{operators, terms};
+use super::{operators, relations, terms};
 use crate::error::Result;
 use crate::parse::clauses::{Clause, ClauseKind, Dialect};
 use crate::parse::syntax::{self, Connective, ExprKind};
@@ -28,7 +28,7 @@ pub struct Inputs {
     /// The names of the input objects that have a chunk.
     pub covered: HashSet<String>,
     /// The ghost input for the pointer stored at each offset of an object.
-    links: HashMap<(String, i64), Expr>,
+    pub links: HashMap<(String, i64), Expr>,
     /// The address of each string, and its ghost length.
     pub strings: Vec<(Expr, Expr)>,
     pub chunks: Vec<Chunk>,
@@ -36,11 +36,17 @@ pub struct Inputs {
     pub heap_conditions: Vec<(InputObject, Expr)>,
     /// Whether a clause says that two pointers share an object.
     pub relates_pointers: bool,
+    /// The pointers that each dropped clause mentions.
+    pub mentions: Vec<relations::Mentions>,
     pub logic_depth: usize,
     /// Whether the current term may have to be false for its clause to hold.
     pub in_hypothesis: bool,
     /// The pointers that the contract of the current callee has called fresh.
     pub fresh: Vec<Expr>,
+    /// Those that it has called valid or freeable.
+    pub claimed: Vec<Expr>,
+    /// The arguments through which that callee may free what is fresh.
+    pub freeing: Vec<Expr>,
 }
 
 #[derive(Clone)]
@@ -122,8 +128,12 @@ pub fn of_entry(cx: &mut Context, name: &str, parameters: &[Value]) -> Result<()
             let result = match part {
                 Part::Clause(clause) => require_clause(cx, clause),
                 Part::Declared(declared) => declared.and_then(|declared| {
-                    let (claim, guard) = *declared;
-                    chunks::grant(cx, claim, &guard.unwrap_or(Expr::truth(true)))
+                    let Declared { permission, span, is_not_null, .. } = *declared;
+                    let guard = is_not_null.unwrap_or(Expr::truth(true));
+                    match span.bytes.is_zero() {
+                        true => Ok(()),
+                        false => chunks::grant(cx, Claim::Valid(permission, span), &guard),
+                    }
                 }),
             };
             drop_if_failed(cx, result);
@@ -134,6 +144,7 @@ pub fn of_entry(cx: &mut Context, name: &str, parameters: &[Value]) -> Result<()
             }
         })
     })?;
+    relations::check(cx)?;
     let joined = chunks::join(cx);
     drop_if_failed(cx, joined);
     Ok(())
@@ -151,12 +162,17 @@ fn drop_if_failed(cx: &mut Context, result: Result<()>) {
 fn require_clause(cx: &mut Context, clause: &Clause) -> Result<()> {
     match clause.kind {
         ClauseKind::Requires => {
-            let guard = contracts::condition(cx, clause)?;
-            let term = terms::parse(cx, &clause.tokens, clause.dialect, false)?;
-            require(cx, &term, &guard, clause.dialect)
+            let term = terms::parse(cx, &clause.tokens, clause.dialect, false)
+                .inspect_err(|_| relations::note_tokens(cx, &clause.tokens))?;
+            let guard = contracts::condition(cx, clause);
+            let result = guard.and_then(|guard| require(cx, &term, &guard, clause.dialect));
+            result.inspect_err(|_| relations::note_term(cx, &term, clause.dialect))
         }
-        ClauseKind::Unreadable(why) => Err(cx.unsupported(format!("this clause, as {why}"))),
-        ClauseKind::Assigns | ClauseKind::Frees | ClauseKind::Allocates => Ok(()),
+        ClauseKind::Unreadable(why) => {
+            relations::note_tokens(cx, &clause.tokens);
+            Err(cx.unsupported(format!("this clause, as {why}")))
+        }
+        _ => Ok(()),
     }
 }
 
@@ -167,7 +183,8 @@ fn require(cx: &mut Context, term: &syntax::Expr, guard: &Expr, dialect: Dialect
         match (&*term.kind, term.call()) {
             (ExprKind::Logical(Connective::And, left, right), _) => {
                 for part in [left, right] {
-                    let result = require(cx, part, guard, dialect);
+                    let result = require(cx, part, guard, dialect)
+                        .inspect_err(|_| relations::note_term(cx, part, dialect));
                     drop_if_failed(cx, result);
                 }
                 return Ok(());

@@ -1,15 +1,17 @@
 //! What elaboration gives beside the functions: the globals, the precondition, and what was noticed.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use certs_format::program::Place;
 use certs_format::syntax;
 
 use super::tree::{At, Expr, LocalId};
+use crate::Checks;
 use crate::build::target::Target;
 
 pub struct Program {
     pub target: Target,
+    pub checks: Checks,
     /// The parameters of the entry function, each with its sort in the core language.
     pub inputs: Vec<(LocalId, syntax::Sort)>,
     pub requires: Vec<Conjunct>,
@@ -68,8 +70,26 @@ pub struct Facts {
     pub frees: bool,
     pub has_bodiless_callee: bool,
     pub has_setjmp: bool,
+    /// Whether the entry is `main`, and no code runs before it.
+    pub starts_afresh: bool,
     /// The sizes of the member arrays to which a pointer has been confined.
     pub windows: HashSet<u64>,
+}
+
+/// What is noticed on the way, and is no part of the program.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Remarks {
+    /// The first construct that translations 1 and 2 get wrong.
+    pub correction: Option<crate::Error>,
+    /// The checks that would each end an assumption.
+    pub offered: Checks,
+    /// Where a check that the user has asked for stands.
+    pub overflows: BTreeSet<Place>,
+    pub assertions: BTreeSet<Place>,
+    /// Each name that has several possible definitions, in words.
+    pub alternatives: BTreeSet<String>,
+    /// The bodies that have been read, by the path of their unit and their name.
+    pub reached: BTreeSet<(String, String)>,
 }
 
 /// C that the translation does not cover, and where a run would meet it.

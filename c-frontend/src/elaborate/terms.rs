@@ -19,22 +19,35 @@ use crate::parse::{self, macros};
 const MAX_LOGIC_DEPTH: usize = 32;
 
 /// `in_definition` if the tokens are the body of a logic definition, somewhere in the unit.
+pub fn expanded(
+    cx: &mut Context,
+    tokens: &[Token],
+    dialect: Dialect,
+    in_definition: bool,
+) -> Result<Vec<Token>> {
+    let position = cx.frame.item.filter(|_| !in_definition).map(|(_, item)| item.extent.start);
+    let expansion = match dialect {
+        Dialect::Acsl => macros::expand(tokens, cx.unit(), position),
+        Dialect::Cbmc => Ok((tokens.to_vec(), false)),
+    };
+    cx.spend(expansion.as_ref().map_or(macros::MAX_TOKENS, |it| it.0.len()).saturating_mul(10))?;
+    let (tokens, meets_later_change) = expansion.map_err(|construct| cx.unsupported(construct))?;
+    if meets_later_change {
+        cx.note_correction("a macro that changes between a contract and its function");
+    }
+    Ok(tokens)
+}
+
+/// The term that the [`expanded`] tokens are.
 pub fn parse(
     cx: &mut Context,
     tokens: &[Token],
     dialect: Dialect,
     in_definition: bool,
 ) -> Result<syntax::Expr> {
-    let position = cx.frame.item.filter(|_| !in_definition).map(|(_, item)| item.extent.start);
-    let tokens = match dialect {
-        Dialect::Acsl => macros::expand(tokens, &cx.unit().macros, position),
-        Dialect::Cbmc => Ok(tokens.to_vec()),
-    };
-    cx.spend(tokens.as_ref().map_or(macros::MAX_TOKENS, Vec::len).saturating_mul(10))?;
-    let term = tokens.and_then(|tokens| {
-        parse::term(&tokens, dialect, &|word| scopes::is_typedef(cx, word)).map_err(|error| error.1)
-    });
-    term.map_err(|construct| cx.unsupported(construct))
+    let tokens = expanded(cx, tokens, dialect, in_definition)?;
+    parse::term(&tokens, dialect, &|word| scopes::is_typedef(cx, word))
+        .map_err(|(_, construct)| cx.unsupported(construct))
 }
 
 pub fn value(cx: &mut Context, term: &syntax::Expr, dialect: Dialect) -> Result<Value> {
@@ -320,7 +333,7 @@ fn overload<'d>(
         let mut names = HashMap::new();
         for (parameter, value) in definition.parameters.iter().zip(given) {
             let Some((parameter, ty)) = parameter.split_last() else { continue };
-            let ty = macros::expand(ty, &cx.unit().macros, None).and_then(|tokens| {
+            let ty = macros::expand(ty, cx.unit(), None).and_then(|(tokens, _)| {
                 parse::logic_type(&tokens, &|word| scopes::is_typedef(cx, word))
                     .map_err(|error| error.1)
             });

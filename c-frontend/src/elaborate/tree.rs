@@ -119,6 +119,15 @@ pub enum Helper {
     ContainerOfArray,
     JoinedEnd,
     StackSize,
+    /// A number that must lie between two others, and a pointer that must not be null.
+    InRange,
+    NotNull,
+    /// These take the two operands, then the bound that the type sets, and must be defined.
+    CheckedQuotient,
+    CheckedRemainder,
+    CheckedShift,
+    /// Some string at the end of an object of this size, as `__FILE__` gives.
+    SourcePath,
     /// A `_Bool` that is read from memory, one that may be unset, and the negation of the first.
     StoredTruth,
     CheckedTruth,

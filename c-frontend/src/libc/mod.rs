@@ -85,8 +85,12 @@ pub struct Model {
     /// Whether it returns null or a new object.
     pub allocates: bool,
     pub returns_always: bool,
-    /// The function that it calls in turn, which a project could define.
-    pub calls: Option<&'static str>,
+    /// Whether a pointer may be null, given a length of zero. If not, a compiler may rely on that.
+    pub takes_null: bool,
+    /// The functions that it may call in turn, and those that a compiler may call in its place.
+    /// A project could define any of them. Spaces separate the names.
+    pub calls: &'static str,
+    pub becomes: &'static str,
     /// Where it is specified.
     pub source: &'static str,
 }
@@ -107,7 +111,9 @@ impl Model {
             availability,
             allocates: false,
             returns_always: true,
-            calls: None,
+            takes_null: false,
+            calls: "",
+            becomes: "",
             source,
         }
     }
@@ -137,8 +143,20 @@ impl Model {
         Self { returns_always: false, ..self }
     }
 
-    const fn allocating(self, calls: Option<&'static str>) -> Self {
-        Self { allocates: true, calls, ..self }
+    const fn allocating(self) -> Self {
+        Self { allocates: true, ..self }
+    }
+
+    const fn taking_null(self) -> Self {
+        Self { takes_null: true, ..self }
+    }
+
+    const fn calling(self, calls: &'static str) -> Self {
+        Self { calls, ..self }
+    }
+
+    const fn becoming(self, becomes: &'static str) -> Self {
+        Self { becomes, ..self }
     }
 }
 

@@ -44,6 +44,8 @@ pub enum Dialect {
 pub enum ClauseKind {
     Requires,
     Assigns,
+    /// An `assigns` that need not be all, as it is a behavior's or may have been skipped.
+    AlsoAssigns,
     Frees,
     Allocates,
     /// Text that may be a requirement, and why it cannot be read as one.
@@ -152,6 +154,7 @@ fn acsl_clauses(item: &Item) -> Vec<Clause> {
             }
             ("requires", _) => ClauseKind::Requires,
             ("assigns", None) if !doubtful => ClauseKind::Assigns,
+            ("assigns", _) => ClauseKind::AlsoAssigns,
             ("frees" | "allocates", _) if text_at(body, 0) == "\\nothing" => continue,
             ("frees", _) => ClauseKind::Frees,
             ("allocates", _) => ClauseKind::Allocates,

@@ -41,6 +41,12 @@ pub struct Original {
     pub kept_lines: BTreeSet<u32>,
     /// Each `#line` directive's own line, and the number that it gives to the next.
     renumberings: Vec<(u32, String)>,
+    /// Whether it has a line marker with flags, which can pose as the start of a system header.
+    pub has_flagged_marker: bool,
+    /// Whether a trigraph could hide a directive or continue a line.
+    pub has_trigraph: bool,
+    /// The words that follow each `pop_macro`. The preprocessor does not say what they then mean.
+    pub popped: Vec<String>,
 }
 
 pub fn read_source(root: &Path, path: &str) -> Result<Vec<u8>, Error> {
@@ -70,6 +76,20 @@ fn with_line_feeds(bytes: &[u8]) -> Vec<u8> {
     text
 }
 
+fn popped_macros(bytes: &[u8]) -> Vec<String> {
+    let text = String::from_utf8_lossy(bytes);
+    let is_between = |c: char| !c.is_alphanumeric() && c != '_';
+    let names = text.split("pop_macro").skip(1);
+    names
+        .filter_map(|rest| Some(rest.split(is_between).find(|it| !it.is_empty())?.into()))
+        .collect()
+}
+
+/// Whether a preprocessed token is the written one, or the built-in that stands for it.
+fn is_written(made: &Token, written: &Token) -> bool {
+    made.text == written.text || made.text.strip_prefix("__builtin_") == Some(&written.text)
+}
+
 impl Original {
     pub fn read(root: &Path, path: &str, file: usize) -> Result<Self, Error> {
         let bytes = read_source(root, path)?;
@@ -82,6 +102,9 @@ impl Original {
             branch_ends: HashMap::new(),
             kept_lines: BTreeSet::new(),
             renumberings: Vec::new(),
+            has_flagged_marker: false,
+            has_trigraph: bytes.windows(3).any(|it| it == b"??=" || it == b"??/"),
+            popped: popped_macros(&bytes),
         };
         let mut line = Vec::new();
         for token in Lexer::new(&with_line_feeds(&bytes), Position { file, line: 1, column: 1 }) {
@@ -107,6 +130,7 @@ impl Original {
                 } else {
                     Some(name).filter(|_| name.kind == TokenKind::Number)
                 };
+                self.has_flagged_marker |= name.kind == TokenKind::Number && rest.len() > 1;
                 self.renumberings.extend(number.map(|number| (hash.at.line, number.text.clone())));
                 if ["if", "el", "endif", "include"].iter().any(|start| name.text.starts_with(start))
                 {
@@ -171,7 +195,7 @@ impl Original {
         };
         let written = self.tokens_between(start, Position { column: u32::MAX, ..start });
         let pairs = line.iter().rev().zip(written.iter().rev());
-        let suffix = pairs.take_while(|(made, written)| made.text == written.text).count();
+        let suffix = pairs.take_while(|(made, written)| is_written(made, written)).count();
         let (front, back) = line.split_at_mut(line.len() - suffix);
         let (written_front, written_back) = written.split_at(written.len() - suffix);
         for (token, written) in back.iter_mut().zip(written_back) {
@@ -180,7 +204,8 @@ impl Original {
         let mut next = 0;
         for token in front {
             // Look one token ahead, to step over the name of a macro.
-            let found = written_front.iter().skip(next).take(2).position(|w| w.text == token.text);
+            let found =
+                written_front.iter().skip(next).take(2).position(|it| is_written(token, it));
             next += found.unwrap_or(0);
             let source = written_front.get(next).or(written_front.last()).or(written.first());
             token.at.column = source.map_or(token.at.column, |source| source.at.column);

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::lexer::{Lexer, Token, inside_group, past_group, split_outside};
-use super::stream::Macros;
+use super::stream::Change;
+use crate::Unit;
 
 /// The most tokens that expanding one clause may produce or rescan.
 pub const MAX_TOKENS: usize = 100_000;
@@ -14,35 +15,52 @@ const MAX_DEPTH: usize = 200;
 type Marked = (Token, Rc<Vec<String>>);
 
 pub struct Expander<'a> {
-    macros: &'a Macros,
+    unit: &'a Unit,
     /// How many of the unit's tokens precede the annotation, if that is known.
     position: Option<usize>,
+    /// Whether a macro that it has used is changed between the annotation and its declaration.
+    meets_later_change: bool,
     spent: usize,
 }
 
-/// Without a `position`, only a macro that has a single definition in the unit may be used.
+/// The tokens with each macro as it is where they stand, and whether that differs from `position`.
+/// Without a `position`, only a macro that can have just one meaning in the unit may be used.
 pub fn expand(
     tokens: &[Token],
-    macros: &Macros,
+    unit: &Unit,
     position: Option<usize>,
-) -> Result<Vec<Token>, String> {
+) -> Result<(Vec<Token>, bool), String> {
     let marked = tokens.iter().map(|token| (token.clone(), Rc::default())).collect();
-    let expanded = Expander { macros, position, spent: 0 }.rescan(marked, 0)?;
-    Ok(expanded.into_iter().map(|marked| marked.0).collect())
+    let mut expander = Expander { unit, position, meets_later_change: false, spent: 0 };
+    let expanded = expander.rescan(marked, 0)?;
+    Ok((expanded.into_iter().map(|marked| marked.0).collect(), expander.meets_later_change))
 }
 
 impl<'a> Expander<'a> {
-    fn definition(&self, name: &str) -> Result<Option<&'a str>, String> {
-        let Some(changes) = self.macros.get(name) else { return Ok(None) };
-        if let Some(position) = self.position {
-            return Ok(changes
-                .iter()
-                .rfind(|change| change.0 <= position)
-                .and_then(|change| change.1.as_deref()));
+    fn definition(
+        &mut self,
+        Token { text: name, at, .. }: &Token,
+    ) -> Result<Option<&'a str>, String> {
+        let Some(changes) = self.unit.macros.get(name) else { return Ok(None) };
+        let mut originals = self.unit.files.iter().flat_map(|file| &file.original);
+        if originals.any(|original| original.popped.contains(name)) {
+            return Err(format!("the macro `{name}`, which `pop_macro` changes"));
         }
-        let mut texts = changes.iter().filter_map(|change| change.1.as_deref());
+        if let Some(position) = self.position {
+            let earlier = changes.iter().take_while(|change| change.after <= position);
+            let follows = |change: &&Change| {
+                change.after == position && change.at.file == at.file && change.at.line > at.line
+            };
+            self.meets_later_change |= earlier.clone().any(|change| follows(&change));
+            let last = earlier.take_while(|change| !follows(change)).last();
+            return Ok(last.and_then(|change| change.text.as_deref()));
+        }
+        let mut texts = changes.iter().filter_map(|change| change.text.as_deref());
         let first = texts.next();
-        if texts.any(|text| Some(text) != first) {
+        let is_declared = self.unit.declarations(name).next().is_some();
+        if texts.any(|text| Some(text) != first)
+            || (is_declared && first.is_some_and(|it| it.trim() != name))
+        {
             return Err(format!("the macro `{name}`, which has several definitions"));
         }
         Ok(first)
@@ -56,7 +74,7 @@ impl<'a> Expander<'a> {
                 return Err("macros that expand to too much text".to_owned());
             }
             let is_called = input.front().is_some_and(|next| next.0.is("("));
-            let text = self.definition(&token.text)?.filter(|_| !made_by.contains(&token.text));
+            let text = self.definition(&token)?.filter(|_| !made_by.contains(&token.text));
             let Some(text) = text.filter(|text| is_called || !text.starts_with('(')) else {
                 output.push((token, made_by));
                 continue;

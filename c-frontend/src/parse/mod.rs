@@ -6,6 +6,7 @@ mod cursor;
 mod declarations;
 mod expressions;
 pub mod lexer;
+mod library_macros;
 pub mod macros;
 pub mod outline;
 #[cfg(test)]

@@ -110,7 +110,7 @@ pub fn outline(tokens: &[Token]) -> (Vec<Item>, HashMap<String, usize>) {
                 typedefs.entry(name.text.clone()).or_insert(items.len());
             }
         }
-        if item.tokens.iter().any(|token| !token.is(";")) || item.runs_outside_main() {
+        if item.tokens.iter().any(|token| !token.is(";")) || item.is_assembly() {
             items.push(item);
         }
     }
@@ -127,16 +127,32 @@ impl Item {
         self.names().next().map_or("", |name| &name.text)
     }
 
+    /// Whether a parameter list follows `name` directly.
+    pub fn declares_function(&self, name: &str) -> bool {
+        let is_it =
+            |&at: &usize| text_at(&self.tokens, at) == name && text_at(&self.tokens, at + 1) == "(";
+        self.declarators.iter().any(is_it)
+    }
+
+    /// How many tokens it has up to and including the `{` of its body.
+    pub fn head_length(&self) -> usize {
+        let name = self.declarators.first().copied().unwrap_or(0);
+        name + 1 + self.tokens.iter().skip(name).take_while(|token| !token.is("{")).count()
+    }
+
     pub fn start(&self) -> Position {
         self.tokens.first().map(|token| token.at).unwrap_or_default()
     }
 
-    /// Assembly outside any declaration may register a constructor too.
-    pub fn runs_outside_main(&self) -> bool {
+    /// Whether it is assembly outside any declaration, which may define or register anything.
+    pub fn is_assembly(&self) -> bool {
+        self.attributes.iter().any(|attribute| attribute.name == "asm" && attribute.before == 0)
+    }
+
+    pub fn runs_before_main(&self) -> bool {
         self.attributes.iter().any(|attribute| {
-            ["constructor", "destructor", "ifunc"].contains(&attribute.name.as_str())
-                || (attribute.name == "asm" && attribute.before == 0)
-                || attribute.names_section(&[".init", ".fini", ".preinit", ".ctors", ".dtors"])
+            ["constructor", "ifunc"].contains(&attribute.name.as_str())
+                || attribute.names_section(&[".init", ".preinit", ".ctors"])
         })
     }
 

@@ -5,8 +5,10 @@ use std::path::Path;
 
 use super::comments::Original;
 use super::lexer::{Lexer, MAX_TOKENS, Position, Token, TokenKind};
+use super::library_macros;
 use super::outline::options_change_meaning;
 use crate::Error;
+use crate::build::compiler::PATH_MARK;
 use crate::build::paths;
 use crate::error::in_file;
 
@@ -16,8 +18,20 @@ pub struct File {
     pub original: Option<Original>,
 }
 
-/// Each macro's changes in order: how many tokens came before, and the text after the name.
-pub type Macros = HashMap<String, Vec<(usize, Option<String>)>>;
+/// A `#define` or an `#undef`.
+pub struct Change {
+    /// How many of the unit's tokens come before it.
+    pub after: usize,
+    pub at: Position,
+    /// What follows the name in a `#define`.
+    pub text: Option<String>,
+}
+
+/// Each macro's changes, in order.
+pub type Macros = HashMap<String, Vec<Change>>;
+
+/// What compilers call the places of their own macros.
+const NO_FILES: [&str; 3] = ["<built-in>", "<command-line>", "<command line>"];
 
 #[derive(Default)]
 pub struct Stream {
@@ -31,6 +45,8 @@ pub struct Stream {
     pub weak: HashSet<String>,
     /// Both names of each `#pragma weak a = b`.
     pub aliased: HashSet<String>,
+    /// The headers that file 0 itself includes, as the compiler spells them.
+    pub included: Vec<String>,
 }
 
 struct Reader<'a> {
@@ -42,6 +58,8 @@ struct Reader<'a> {
     /// What must be added to the compiler's line numbers, after `#line`, to get the file's.
     shift: i64,
     at: Position,
+    /// The current file's name in quotes, as `__FILE__` gives it.
+    name: String,
     saved_packing: Vec<Option<u64>>,
     /// Where the tokens of the current line start. The compiler splits a line around system macros.
     line_start: usize,
@@ -57,6 +75,7 @@ impl Stream {
             includers: Vec::new(),
             shift: 0,
             at: Position { file: 0, line: 1, column: 1 },
+            name: String::new(),
             saved_packing: Vec::new(),
             line_start: 0,
         };
@@ -68,6 +87,11 @@ impl Stream {
         }
         reader.finish_line();
         Ok(reader.stream)
+    }
+
+    /// If so, code that seems to come from a system header may be the project's.
+    pub fn has_flagged_marker(&self) -> bool {
+        self.files.iter().flat_map(|file| &file.original).any(|it| it.has_flagged_marker)
     }
 }
 
@@ -85,13 +109,18 @@ impl Reader<'_> {
             original.kept_lines.insert(self.at.line);
         }
         if let [b'#', directive @ ..] = line {
+            self.finish_line();
             self.directive(&directive.iter().copied().map(char::from).collect::<String>())?;
         } else {
             let last = self.stream.tokens.last().map(|token| (token.at.file, token.at.line));
             if last != Some((self.at.file, self.at.line)) {
                 self.finish_line();
             }
-            let tokens = Vec::from_iter(Lexer::new(line, self.at).take(MAX_TOKENS + 1));
+            let mut tokens = Vec::from_iter(Lexer::new(line, self.at).take(MAX_TOKENS + 1));
+            // A file outside the root has no mark in its name, and neither has one after `#line`.
+            for path in tokens.iter_mut().filter(|token| token.text == self.name) {
+                path.text = format!("\"{PATH_MARK}\"");
+            }
             // The lexer would read the text of such a string as code.
             if tokens.windows(2).any(starts_raw_string) {
                 return Err(self.error("raw strings are not supported"));
@@ -106,6 +135,12 @@ impl Reader<'_> {
     }
 
     fn finish_line(&mut self) {
+        let line = self.stream.tokens.get(self.line_start..).unwrap_or_default();
+        if let Some(calls) = library_macros::restored(line)
+            && self.stream.macros.contains_key("__GLIBC__")
+        {
+            self.stream.tokens.splice(self.line_start.., calls);
+        }
         let line = self.stream.tokens.get_mut(self.line_start..).unwrap_or_default();
         let file = line.first().and_then(|token| self.stream.files.get(token.at.file));
         if let Some(original) = file.and_then(|file| file.original.as_ref()) {
@@ -119,7 +154,8 @@ impl Reader<'_> {
         let (name, rest) = rest.split_at(rest.find([' ', '(']).unwrap_or(rest.len()));
         match (keyword, name) {
             ("define" | "undef", _) => {
-                let change = (self.stream.tokens.len(), (keyword == "define").then(|| rest.into()));
+                let text = (keyword == "define").then(|| rest.into());
+                let change = Change { after: self.stream.tokens.len(), at: self.at, text };
                 self.stream.macros.entry(name.to_owned()).or_default().push(change);
             }
             ("pragma", "pack") => self.pack(rest)?,
@@ -133,6 +169,9 @@ impl Reader<'_> {
             }
             ("pragma", "GCC") if rest.starts_with(" optimize") && options_change_meaning(rest) => {
                 return Err(self.error("`#pragma GCC optimize` with this option is not supported"));
+            }
+            ("pragma", "GCC") if rest.starts_with(" pch_preprocess") => {
+                return Err(self.error("a precompiled header is not supported here"));
             }
             ("pragma", "scalar_storage_order" | "redefine_extname" | "ms_struct") => {
                 return Err(self.error(&format!("`#pragma {name}` is not supported")));
@@ -168,7 +207,11 @@ impl Reader<'_> {
         let [line, name, flags @ ..] = tokens.as_slice() else { return Ok(()) };
         let number = i64::from(line.text.parse::<u32>().unwrap_or(0));
         let flagged = |flag| flags.iter().any(|token| token.is(flag));
+        let includer = std::mem::replace(&mut self.name, name.text.clone());
         if flagged("1") && name.kind == TokenKind::Quoted {
+            if self.includers.is_empty() && includer.contains(PATH_MARK) {
+                self.stream.included.push(String::from_utf8_lossy(&unquote(&name.text)).into());
+            }
             self.includers.push((self.at.file, std::mem::take(&mut self.shift)));
             self.at.file = self.file(unquote(&name.text), flagged("3"))?;
         } else if flagged("2") {
@@ -189,8 +232,14 @@ impl Reader<'_> {
             return Ok(known);
         }
         let spelled = String::from_utf8_lossy(&name).into_owned();
-        // Project folders are given as relative paths, so a system header's path is absolute.
-        let system = (flagged_system && spelled.starts_with('/')) || spelled.starts_with('<');
+        // A file under the root is the project's, whatever it or its includer says of it.
+        let is_outside = || {
+            let path = paths::without_dots(Path::new(&spelled));
+            path.is_absolute() && (!path.starts_with(self.root) || self.root.parent().is_none())
+        };
+        let is_made_up = || self.stream.has_flagged_marker() && !self.root.join(&spelled).is_file();
+        let system =
+            NO_FILES.contains(&&*spelled) || (flagged_system && is_outside()) || is_made_up();
         let path = if system { spelled } else { paths::relative(self.root, Path::new(&spelled)) };
         let files = &mut self.stream.files;
         let index = files.iter().position(|file| file.path == path).unwrap_or(files.len());
@@ -214,6 +263,13 @@ fn unquote(quoted: &str) -> Vec<u8> {
     let mut characters = inside.unwrap_or(quoted).chars();
     let mut bytes = Vec::new();
     while let Some(next) = characters.next() {
+        let octal = characters.as_str().get(..3).and_then(|it| u8::from_str_radix(it, 8).ok());
+        // Clang writes each byte outside ASCII in octal.
+        if let Some(byte) = octal.filter(|_| next == '\\') {
+            characters.nth(2);
+            bytes.push(byte);
+            continue;
+        }
         let literal = if next == '\\' { characters.next().unwrap_or(next) } else { next };
         bytes.extend(u8::try_from(literal));
     }

@@ -314,10 +314,49 @@ impl Expr {
         Some((callee.name()?, arguments))
     }
 
+    /// The expressions directly in it that are evaluated, but for those in lists and statements.
+    pub fn operands(&self) -> Vec<&Expr> {
+        match &*self.kind {
+            ExprKind::Unary(_, only)
+            | ExprKind::Step { operand: only, .. }
+            | ExprKind::Member { record: only, .. }
+            | ExprKind::Cast(_, only)
+            | ExprKind::VaArg(only, _)
+            | ExprKind::Quantifier { body: only, .. } => vec![only],
+            ExprKind::Arithmetic(_, left, right)
+            | ExprKind::Logical(_, left, right)
+            | ExprKind::Assign(_, left, right)
+            | ExprKind::Index(left, right)
+            | ExprKind::Range(left, right)
+            | ExprKind::Let(_, left, right) => vec![left, right],
+            ExprKind::Chain(all, _) | ExprKind::Comma(all) => all.iter().collect(),
+            ExprKind::Conditional(test, then, otherwise) => {
+                [test].into_iter().chain(then).chain([otherwise]).collect()
+            }
+            ExprKind::Call(callee, arguments) => [callee].into_iter().chain(arguments).collect(),
+            ExprKind::Generic(_, all) => all.iter().map(|each| &each.1).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn operand_of(&self, wanted: Unary) -> Option<&Expr> {
         match &*self.kind {
             ExprKind::Unary(operator, operand) if *operator == wanted => Some(operand),
             _ => None,
+        }
+    }
+}
+
+impl Statement {
+    /// Whether it has a `break` that leaves the loop or `switch` around it.
+    pub fn has_break(&self) -> bool {
+        match &self.kind {
+            StatementKind::Break => true,
+            StatementKind::Block(body) => body.iter().any(Self::has_break),
+            StatementKind::If(_, then, otherwise) => {
+                then.iter().chain(otherwise).any(Self::has_break)
+            }
+            _ => false,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use c_frontend::{Compiler, commands, load_with, lower, lower_as};
+use c_frontend::{Compiler, commands, load_command, lower, lower_as};
 use ctcheck::runs::Outcome;
 
 use crate::differential::random_records;
@@ -254,9 +254,9 @@ fn the_target_flags_of_a_database_are_followed() {
     for (cc, flags, name) in cases {
         let json = format!(r#"[{{"directory": ".", "file": "a.c", "command": "cc {flags} a.c"}}]"#);
         let root = folder(&[("a.c", EMPTY.as_bytes()), ("commands.json", json.as_bytes())]);
-        let command = commands(&root.path().join("commands.json"), root.path()).unwrap().remove(0);
-        let compiler = Compiler::named(cc).unwrap().for_command(&command);
-        let unit = load_with(&compiler, root.path(), &command.options).unwrap();
+        let (root, compiler) = (root.path().canonicalize().unwrap(), Compiler::named(cc).unwrap());
+        let all = commands(&root.join("commands.json"), &root, Some(&compiler)).unwrap();
+        let unit = load_command(&root, &all[0]).unwrap();
         let lowered = on_large_stack(|| lower(&[&unit], 0, "main")).unwrap();
         assert_eq!(name_in(&lowered), name, "{cc} with {flags}");
     }

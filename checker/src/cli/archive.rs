@@ -1,10 +1,12 @@
 //! Checks a certificate file, or a folder of them against its lists.
 
 use super::Stop;
+use super::coverage::Coverage;
 use super::source::Sources;
 use crate::Verdict;
 use crate::{Checked, Rejection};
-use certs_format::archive::{self, Record, SUFFIX, SUMS, UNPROVED};
+use certs_format::archive::{self, Record, SUFFIX, SUMS, UNPROVED, WHOLE_FILE};
+use certs_format::container::Certificate;
 use certs_format::limits::CERTIFICATE_BYTES;
 use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error;
@@ -45,17 +47,69 @@ pub fn audit(
     sources: Option<&mut Sources>,
     check: Check,
 ) -> Result<Vec<Finding>, Stop> {
-    let mut audit = Audit { sources, check, findings: Vec::new() };
-    if !path.metadata().map_err(|error| Stop::at(path, error))?.is_dir() {
-        audit.certificate(path, None);
-        return Ok(audit.findings);
+    let mut findings = Vec::new();
+    audit_each(&[path], sources, check, &mut |finding| findings.push(finding))?;
+    Ok(findings)
+}
+
+/// As [`audit`] for several paths of one project. It keeps no finding, and any error comes first.
+pub(super) fn audit_each(
+    paths: &[&Path],
+    mut sources: Option<&mut Sources>,
+    check: Check,
+    report: &mut dyn FnMut(Finding),
+) -> Result<(), Stop> {
+    let folders = paths.iter().map(|path| contents(path)).collect::<Result<Vec<_>, _>>()?;
+    if let Some(sources) = &mut sources {
+        let single =
+            paths.iter().zip(&folders).filter(|(_, files)| files.is_none()).map(|it| *it.0);
+        let files = folders.iter().flatten().flatten().map(PathBuf::as_path);
+        single.chain(files).for_each(|file| include_sources(file, sources));
     }
-    let files = files_under(path).map_err(|error| Stop::at(path, error))?;
-    audit.folder(path, files);
-    if audit.findings.is_empty() {
+    let mut audit = Audit { sources, check, report, own: Coverage::default(), rejections: 0 };
+    for (path, files) in paths.iter().zip(folders) {
+        match files {
+            None => audit.single(path),
+            Some(files) => audit.folder(path, files),
+        }
+    }
+    audit.require_project();
+    Ok(())
+}
+
+/// The files of a folder, or `None` for a single certificate.
+fn contents(path: &Path) -> Result<Option<BTreeSet<PathBuf>>, Stop> {
+    if !path.metadata().map_err(|error| Stop::at(path, error))?.is_dir() {
+        return Ok(None);
+    }
+    let mut files = BTreeSet::new();
+    add_files_under(path, &mut files).map_err(|error| Stop::at(path, error))?;
+    if files.iter().all(|file| is_empty_list(file)) {
         return Err(Stop::at(path, "there is no certificate to check"));
     }
-    Ok(audit.findings)
+    Ok(Some(files))
+}
+
+/// Whether a file belongs to a whole archive that holds nothing.
+fn is_empty_list(file: &Path) -> bool {
+    let rows = archive::print_records(&[]);
+    let sums = BTreeMap::from([(UNPROVED.to_owned(), archive::digest(rows.as_bytes()))]);
+    let holds =
+        |name, text: String| read(&file.with_file_name(name)).is_ok_and(|it| it == text.as_bytes());
+    is_list(file) && holds(SUMS, archive::print_sums(&sums)) && holds(UNPROVED, rows)
+}
+
+/// Names are resolved against every source that any certificate or row names.
+fn include_sources(file: &Path, sources: &mut Sources) {
+    let bytes = if file.ends_with(SUMS) { Vec::new() } else { read(file).unwrap_or_default() };
+    if file.ends_with(UNPROVED) {
+        let text = String::from_utf8(bytes).unwrap_or_default();
+        let rows = archive::records(&text).map_while(Result::ok);
+        rows.filter(|row| row.file.ends_with(".c") || row.file.ends_with(".h"))
+            .for_each(|row| sources.include(&row.file));
+    } else if let Ok(Certificate { statement, .. }) = Certificate::decode(&bytes) {
+        statement.c.iter().flat_map(|build| &build.units).for_each(|it| sources.include(&it.path));
+    }
 }
 
 /// Reads a regular file of limited size. A pipe or a device might never end.
@@ -73,19 +127,18 @@ pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Every certificate and list under a folder. Links to folders are not followed.
-fn files_under(folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
-    let mut files = BTreeSet::new();
+/// Adds every certificate and list under a folder. Links to folders are not followed.
+fn add_files_under(folder: &Path, files: &mut BTreeSet<PathBuf>) -> io::Result<()> {
     for entry in folder.read_dir()? {
         let entry = entry?;
         let name = entry.file_name();
         if entry.file_type()?.is_dir() {
-            files.extend(files_under(&entry.path())?);
+            add_files_under(&entry.path(), files)?;
         } else if is_list(&entry.path()) || name.to_string_lossy().ends_with(SUFFIX) {
             files.insert(entry.path());
         }
     }
-    Ok(files)
+    Ok(())
 }
 
 fn is_list(file: &Path) -> bool {
@@ -112,15 +165,26 @@ fn read_sums(folder: &Path) -> Result<BTreeMap<String, String>, Box<dyn Error>> 
     Ok(sums)
 }
 
-struct Audit<'a> {
-    sources: Option<&'a mut Sources>,
+struct Audit<'a, 's> {
+    sources: Option<&'s mut Sources>,
     check: Check,
-    findings: Vec<Finding>,
+    report: &'a mut dyn FnMut(Finding),
+    /// What the current archive covers.
+    own: Coverage,
+    rejections: usize,
 }
 
-impl Audit<'_> {
+impl Audit<'_, '_> {
     fn reject(&mut self, path: &Path, reason: impl ToString) {
-        self.findings.push(Finding::Rejected(path.to_owned(), reason.to_string()));
+        self.rejections = self.rejections.saturating_add(1);
+        (self.report)(Finding::Rejected(path.to_owned(), reason.to_string()));
+    }
+
+    /// A certificate on its own speaks of its function alone.
+    fn single(&mut self, path: &Path) {
+        self.certificate(path, None);
+        let own = std::mem::take(&mut self.own);
+        self.sources.iter_mut().for_each(|sources| sources.audited.add_functions(&own));
     }
 
     fn folder(&mut self, folder: &Path, mut files: BTreeSet<PathBuf>) {
@@ -128,23 +192,57 @@ impl Audit<'_> {
         let archives: BTreeSet<_> =
             lists.filter_map(|list| list.parent()).map(Path::to_owned).collect();
         for archive in archives {
-            let inside;
-            (inside, files) = files.into_iter().partition(|file| file.starts_with(&archive));
+            let after = files.range(archive.clone()..);
+            let inside =
+                BTreeSet::from_iter(after.take_while(|it| it.starts_with(&archive)).cloned());
             if !inside.is_empty() {
-                self.archive(&archive, inside);
+                inside.iter().for_each(|file| drop(files.take(file)));
+                self.whole(&archive, |audit| audit.archive(&archive, inside));
             }
         }
         if !files.is_empty() {
-            let start = self.findings.len();
-            files.iter().for_each(|file| self.certificate(file, None));
-            self.require_every_entry(folder, start);
-            self.findings.push(Finding::Loose(folder.to_owned()));
+            self.whole(folder, |audit| files.iter().for_each(|file| audit.certificate(file, None)));
+            (self.report)(Finding::Loose(folder.to_owned()));
         }
+    }
+
+    /// Whoever drops a certificate can rewrite the lists, so the sources have the last word.
+    fn whole(&mut self, folder: &Path, work: impl FnOnce(&mut Self)) {
+        let earlier = self.rejections;
+        work(self);
+        let own = std::mem::take(&mut self.own);
+        let Some(sources) = &mut self.sources else { return };
+        let gaps =
+            if self.rejections == earlier { own.gaps_of_own_files(sources) } else { Vec::new() };
+        sources.audited.add(own, folder);
+        gaps.into_iter().for_each(|gap| self.reject(folder, gap));
+    }
+
+    /// The units that only lend a body may have their certificates in any of the folders.
+    fn require_project(&mut self) {
+        let Some(sources) = &mut self.sources else { return };
+        for (file, reason) in sources.unreadable() {
+            if !sources.audited.excuses(&file, WHOLE_FILE) {
+                let (function, sha256) = (WHOLE_FILE.to_owned(), "-".to_owned());
+                (self.report)(Finding::Recorded(Record {
+                    file,
+                    function,
+                    is_entry: true,
+                    sha256,
+                    reason,
+                }));
+            }
+        }
+        let gaps = if self.rejections == 0 {
+            sources.audited.gaps_of_lenders(sources)
+        } else {
+            Vec::new()
+        };
+        gaps.into_iter().for_each(|(folder, gap)| self.reject(&folder, gap));
     }
 
     /// Only files that the walk found are opened, never a path that the list made up.
     fn archive(&mut self, folder: &Path, mut files: BTreeSet<PathBuf>) {
-        let start = self.findings.len();
         let sums = match read_sums(folder) {
             Ok(sums) => sums,
             Err(reason) => return self.reject(&folder.join(SUMS), reason),
@@ -163,64 +261,43 @@ impl Audit<'_> {
         for extra in files {
             self.reject(&extra, format!("extra: {SUMS} does not list it"));
         }
-        self.require_every_entry(folder, start);
     }
 
     fn records(&mut self, path: &Path, digest: &str) -> Result<(), Box<dyn Error>> {
         let text = String::from_utf8(read_listed(path, Some(digest))?)?;
-        let records = archive::parse_records(&text)?;
-        self.findings.extend(records.iter().cloned().map(Finding::Recorded));
-        if let Some(sources) = &self.sources {
-            let files: BTreeSet<_> = records.iter().map(|it| (&it.file, &it.sha256)).collect();
-            files
-                .into_iter()
-                .try_for_each(|(file, digest)| sources.compare_digest(file, digest))?;
+        archive::records(&text).try_for_each(|row| row.map(drop))?;
+        let mut confirmed = Ok(());
+        for row in archive::records(&text).flatten() {
+            if let (Some(sources), Ok(())) = (&mut self.sources, &confirmed) {
+                confirmed = self.own.add_row(&row, sources);
+            }
+            (self.report)(Finding::Recorded(row));
         }
-        Ok(())
+        Ok(confirmed?)
     }
 
     fn certificate(&mut self, path: &Path, listed: Option<&str>) {
         match self.validate(path, listed) {
-            Ok(checked) => self.findings.push(Finding::Valid(path.to_owned(), Box::new(checked))),
+            Ok(checked) => (self.report)(Finding::Valid(path.to_owned(), Box::new(checked))),
             Err(reason) => self.reject(path, reason),
         }
     }
 
     fn validate(&mut self, path: &Path, listed: Option<&str>) -> Result<Checked, Box<dyn Error>> {
-        let checked = (self.check)(&read_listed(path, listed)?).map_err(|why| why.to_string())?;
-        if let Some(sources) = &mut self.sources {
-            sources.compare(&checked.certificate.statement)?;
-            #[cfg(feature = "c")]
-            sources.confirm_refutation(&checked.certificate)?;
+        let mut checked =
+            (self.check)(&read_listed(path, listed)?).map_err(|why| why.to_string())?;
+        let Some(sources) = &mut self.sources else { return Ok(checked) };
+        let found = sources.matched(&checked.certificate.statement)?;
+        #[cfg(feature = "c")]
+        sources.confirm_refutation(&checked.certificate)?;
+        self.own.add_certificate(&checked.certificate.statement, &found);
+        if let Some(build) = &mut checked.certificate.statement.c {
+            for assumption in found.assumptions {
+                build
+                    .assumptions
+                    .extend((!build.assumptions.contains(&assumption)).then_some(assumption));
+            }
         }
         Ok(checked)
-    }
-
-    /// Whoever drops a certificate can rewrite the lists, so the sources have the last word.
-    fn require_every_entry(&mut self, folder: &Path, start: usize) {
-        let Some(sources) = &self.sources else { return };
-        let (mut expected, mut present) = (BTreeMap::new(), BTreeSet::new());
-        for finding in self.findings.iter().skip(start) {
-            match finding {
-                Finding::Valid(_, checked) => {
-                    let statement = &checked.certificate.statement;
-                    let file = super::source::main_file(statement);
-                    expected.insert(file.to_owned(), sources.entries(file));
-                    present.insert((file.to_owned(), statement.entry.clone()))
-                }
-                Finding::Recorded(record) if record.is_entry => {
-                    present.insert((record.file.clone(), record.function.clone()))
-                }
-                Finding::Recorded(_) | Finding::Loose(_) => continue,
-                Finding::Rejected(..) => return,
-            };
-        }
-        let gaps = expected
-            .iter()
-            .flat_map(|(file, entries)| entries.iter().map(|it| (file.clone(), it.clone())));
-        let gaps: Vec<_> = gaps.filter(|entry| !present.contains(entry)).collect();
-        for (file, entry) in gaps {
-            self.reject(folder, format!("missing: no certificate for {entry} in {file}"));
-        }
     }
 }

@@ -17,7 +17,7 @@ pub struct BuildOptions {
     /// Define a macro
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     pub defines: Vec<String>,
-    /// Take each file's -I, -D and target flags from a compile_commands.json
+    /// Take the files, and each one's compiler and flags, from a compile_commands.json
     #[arg(long, value_name = "FILE")]
     pub compile_commands: Option<PathBuf>,
 }
@@ -31,16 +31,29 @@ pub struct Build {
     /// The C compiler, with any flags that choose its target [default: cc]
     #[arg(long, value_name = "COMMAND")]
     pub cc: Option<String>,
+    /// What C is proved free of, beside memory errors
+    #[arg(long = "check", value_name = "CHECKS", value_delimiter = ',')]
+    pub checks: Vec<Extra>,
+}
+
+/// A check beside memory safety.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Extra {
+    /// Signed overflow, division by zero, and shifts out of range
+    Overflow,
+    /// Failures of the program's own assertions
+    Assert,
 }
 
 impl From<BuildOptions> for Build {
     fn from(options: BuildOptions) -> Self {
-        Self { options, cc: None }
+        Self { options, ..Self::default() }
     }
 }
 
 impl BuildOptions {
-    /// The files of `--compile-commands`, with their options. It refuses target flags, which
+    /// The files of `--compile-commands`, with their options. It refuses many flags that
     /// [`UnitOptions`] cannot hold and [`Loader`] follows.
     pub fn database(&self, root: &Path) -> Result<Vec<UnitOptions>, Stop> {
         match &self.compile_commands {
@@ -63,50 +76,67 @@ impl BuildOptions {
     }
 }
 
-/// Loads the C files under a root as a [`Build`] says.
+/// Says how a [`Build`] compiles the C files under a root.
 #[cfg(feature = "c")]
 pub struct Loader {
     root: PathBuf,
-    options: BuildOptions,
+    /// The `-I` and `-D` of the command line.
+    given: UnitOptions,
     compiler: c_frontend::Compiler,
-    commands: Vec<c_frontend::Command>,
+    /// Sorted by file.
+    database: Option<Vec<c_frontend::Command>>,
+    pub checks: c_frontend::Checks,
 }
 
 #[cfg(feature = "c")]
 impl Loader {
     pub fn new(root: &Path, build: &Build) -> Result<Self, Stop> {
+        let root = root.canonicalize().map_err(|error| Stop::at(root, error))?;
         let compiler = build.cc.as_deref().map(c_frontend::Compiler::named).transpose();
         let compiler = compiler.map_err(|why| Stop::Usage(format!("--cc: {why}")))?;
-        let database = build.options.compile_commands.as_deref();
-        let commands = database.map(|file| c_frontend::commands(file, root)).transpose();
-        Ok(Self {
-            root: root.to_owned(),
-            options: build.options.clone(),
-            compiler: compiler.unwrap_or_default(),
-            commands: commands.map_err(|why| Stop::Usage(why.to_string()))?.unwrap_or_default(),
-        })
+        let given = build.options.of("", &[]);
+        let database = build.options.compile_commands.as_deref().map(|file| {
+            let all = c_frontend::commands(file, &root, compiler.as_ref());
+            all.map(|all| all.into_iter().map(|command| command.with(&root, &given)).collect())
+        });
+        let database = database.transpose().map_err(|why| Stop::Usage(why.to_string()))?;
+        let mut checks = c_frontend::Checks::default();
+        checks.overflow = build.checks.contains(&Extra::Overflow);
+        checks.assert = build.checks.contains(&Extra::Assert);
+        Ok(Self { root, given, compiler: compiler.unwrap_or_default(), database, checks })
     }
 
-    /// The files of `--compile-commands`.
-    pub fn listed(&self) -> impl Iterator<Item = &str> {
-        self.commands.iter().map(|command| command.options.path.as_str())
+    /// The commands of `--compile-commands`, if that is given.
+    pub fn database(&self) -> Option<&[c_frontend::Command]> {
+        self.database.as_deref()
     }
 
-    fn command(&self, path: &str) -> Option<&c_frontend::Command> {
-        self.commands.iter().find(|command| command.options.path == path)
+    /// Whether there is a database, and it does not compile this file as C.
+    pub fn excludes(&self, path: &str) -> bool {
+        self.database.is_some() && !self.listed(path).iter().any(c_frontend::Command::is_c)
     }
 
-    pub(super) fn options(&self, path: &str) -> UnitOptions {
-        self.options.of(path, self.command(path).map(|it| it.options.clone()).as_slice())
+    fn listed(&self, path: &str) -> &[c_frontend::Command] {
+        let all = self.database().unwrap_or_default();
+        let range =
+            all.partition_point(|it| it.path() < path)..all.partition_point(|it| it.path() <= path);
+        all.get(range).unwrap_or_default()
     }
 
-    /// The compiler of one file, with its target flags.
-    pub fn compiler(&self, path: &str) -> c_frontend::Compiler {
-        let command = self.command(path);
-        command.map_or_else(|| self.compiler.clone(), |it| self.compiler.for_command(it))
+    /// The command for a file that no database describes.
+    pub fn unlisted(&self, path: &str) -> c_frontend::Command {
+        let options = UnitOptions { path: path.to_owned(), ..self.given.clone() };
+        c_frontend::Command::new(&self.compiler, &self.root, &options)
     }
 
-    pub fn load(&self, path: &str) -> Result<c_frontend::Unit, c_frontend::Error> {
-        c_frontend::load_with(&self.compiler(path), &self.root, &self.options(path))
+    pub fn load(
+        &self,
+        command: &c_frontend::Command,
+    ) -> Result<c_frontend::Unit, c_frontend::Error> {
+        c_frontend::load_command(&self.root, command)
+    }
+
+    pub(super) fn options(&self, command: &c_frontend::Command) -> UnitOptions {
+        command.options(&self.root)
     }
 }

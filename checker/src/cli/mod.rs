@@ -2,14 +2,19 @@
 
 pub mod archive;
 pub mod build;
+pub mod coverage;
 pub mod print;
 pub mod source;
 pub mod terminal;
+#[cfg(feature = "c")]
+mod units;
 
 use archive::Finding;
 use build::Build;
 use certs_format::container::Certificate;
 use clap::{Parser, Subcommand, ValueEnum};
+use coverage::Omission;
+use print::Printer;
 use source::Sources;
 use std::path::{Path, PathBuf};
 
@@ -23,7 +28,7 @@ Exit status:
   0  every certificate is valid and proves safety
   1  all are valid, and one proves a bug
   2  usage error, missing path, or nothing to check
-  3  a certificate or archive is rejected, or an archive records unproved functions";
+  3  a certificate or archive is rejected, a function is unproved, or --complete misses a file";
 
 /// Re-checks ctgen's certificates of memory safety, offline
 #[derive(Parser)]
@@ -43,6 +48,9 @@ pub struct Arguments {
     /// Accept and list the functions that an archive records as unproved
     #[arg(long)]
     allow_unproved: bool,
+    /// Fail if a file of the build is not in the archive
+    #[arg(long, requires = "source")]
+    complete: bool,
     /// The form of the output
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
@@ -106,30 +114,55 @@ impl Arguments {
 
     fn check(&self) -> Result<u8, Stop> {
         let mut sources = Sources::open_with(self.source.as_deref(), &self.build)?;
-        let mut findings = Vec::new();
-        for path in &self.paths {
-            findings.extend(archive::audit(path, sources.as_mut(), crate::check)?);
-        }
-        let status = status(&findings, self.allow_unproved);
-        terminal::print(&match self.format {
-            Format::Text => print::text(&findings, sources.is_some(), self.quiet),
-            Format::Json => print::json(&findings, sources.is_some(), status),
+        let is_json = matches!(self.format, Format::Json);
+        let mut output = terminal::Output::new();
+        let mut printer = Printer::new(&mut output, is_json, sources.is_some(), self.quiet);
+        let paths = Vec::from_iter(self.paths.iter().map(PathBuf::as_path));
+        archive::audit_each(&paths, sources.as_mut(), crate::check, &mut |it| {
+            printer.finding(&it)
         })?;
-        Ok(status)
+        // One certificate makes no claim to cover its neighbours.
+        let is_about_files = self.complete
+            || self.build.options.compile_commands.is_some()
+            || paths.iter().any(|it| it.is_dir());
+        let omissions =
+            sources.as_mut().filter(|_| is_about_files).map(Sources::omissions).unwrap_or_default();
+        let status = match self.complete && omissions.iter().any(Omission::is_file) {
+            true => REJECTED,
+            false => printer.counts.status(self.allow_unproved),
+        };
+        printer.finish(&omissions, self.complete, status);
+        output.finish().map(|()| status)
     }
 }
 
 /// The exit status for these findings. Without a valid certificate it is never [`SAFE`].
 pub fn status(findings: &[Finding], allow_unproved: bool) -> u8 {
-    let any = |verdict| findings.iter().any(|finding| finding.verdict() == verdict);
-    if any("rejected") || (any("unproved") && !allow_unproved) {
-        REJECTED
-    } else if any("unsafe") {
-        UNSAFE
-    } else if any("safe") {
-        SAFE
-    } else {
-        REJECTED
+    let mut counts = Counts::default();
+    findings.iter().for_each(|finding| counts.add(finding));
+    counts.status(allow_unproved)
+}
+
+/// How many findings have each of [`Counts::VERDICTS`].
+#[derive(Default)]
+struct Counts([usize; 4]);
+
+impl Counts {
+    const VERDICTS: [&str; 4] = ["safe", "unsafe", "unproved", "rejected"];
+
+    fn add(&mut self, finding: &Finding) {
+        let own = self.0.iter_mut().zip(Self::VERDICTS).filter(|it| it.1 == finding.verdict());
+        own.for_each(|(count, _)| *count = count.saturating_add(1));
+    }
+
+    fn status(&self, allow_unproved: bool) -> u8 {
+        match self.0 {
+            [_, _, _, (1..)] => REJECTED,
+            [_, _, (1..), _] if !allow_unproved => REJECTED,
+            [_, (1..), _, _] => UNSAFE,
+            [(1..), _, _, _] => SAFE,
+            _ => REJECTED,
+        }
     }
 }
 

@@ -1,7 +1,9 @@
 //! Findings and certificates as text and as JSON. Every line goes through [`printable`].
 
+use super::Counts;
 use super::archive::Finding;
-use super::source::{flags, main_file};
+use super::coverage::{Kind, Omission};
+use super::source::{flag_that_ends, flags, main_file};
 use super::terminal::{self, printable};
 use crate::Checked;
 use crate::Verdict;
@@ -9,18 +11,17 @@ use certs_format::archive::hex;
 use certs_format::container::Claim;
 use certs_format::statement::Statement;
 use serde_json::{Value, json};
+use std::collections::BTreeSet;
+use std::fmt::Write;
 
-const VERDICTS: [&str; 4] = ["safe", "unsafe", "unproved", "rejected"];
+/// How many C files beside the archive's are named, unless they fail the check.
+const NEIGHBOURS: usize = 5;
 const LOOSE: &str = "no SHA256SUMS says that these certificates are all there should be";
 const NO_SOURCE: &str =
     "No source was compared: file names and assumptions are as the certificates state them.";
 
 fn lines(lines: impl IntoIterator<Item = String>) -> String {
     lines.into_iter().map(|line| printable(&line) + "\n").collect()
-}
-
-fn count(findings: &[Finding], verdict: &str) -> usize {
-    findings.iter().filter(|finding| finding.verdict() == verdict).count()
 }
 
 fn assumptions(statement: &Statement) -> &[String] {
@@ -31,6 +32,28 @@ fn assumptions(statement: &Statement) -> &[String] {
 pub fn target(statement: &Statement) -> Option<&str> {
     let named = statement.c.as_ref()?.target.as_str();
     Some(named.rsplit_once(", translation ").map_or(named, |(machine, _)| machine))
+}
+
+/// The number of a statement's translation.
+fn translation(statement: &Statement) -> Option<u32> {
+    let (_, rest) = statement.c.as_ref()?.target.rsplit_once(", translation ")?;
+    rest.split(',').next()?.parse().ok()
+}
+
+/// The checks of `--check` that a statement has.
+pub fn checks(statement: &Statement) -> Vec<&'static str> {
+    let list = statement.c.as_ref().and_then(|build| build.target.split_once(", checks "));
+    let has = |name: &&str| list.is_some_and(|(_, list)| list.split(' ').any(|word| word == *name));
+    ["overflow", "assert"].into_iter().filter(has).collect()
+}
+
+/// If this assumption is made for want of a flag: what to do about it.
+pub fn advice(assumption: &str) -> Option<String> {
+    let flag = flag_that_ends(assumption)?;
+    let instead = if flag.ends_with("overflow") { ", or prove with --check overflow" } else { "" };
+    Some(format!(
+        "the build lacks {flag}, so the verdicts list an assumption: add that flag{instead}"
+    ))
 }
 
 /// Scripts read the lines that are printed for x86-64, so those get no line added.
@@ -57,11 +80,15 @@ fn describe(finding: &Finding) -> Vec<String> {
                 head = format!("{head}: {}", established(checked));
             }
             let assumed = assumptions(statement).iter().map(|it| format!("         assumes: {it}"));
-            // The certificate chooses which files give its callees their bodies, so these are shown.
             let others = statement.c.iter().flat_map(|build| build.units.iter().skip(1));
             let linked = others.map(|unit| format!("         with: {}", unit.path));
             let target = unusual_target(statement).map(|it| format!("         target: {it}"));
-            std::iter::once(line(head)).chain(target).chain(linked).chain(assumed).collect()
+            let older = translation(statement).filter(|number| *number < 3);
+            let older = older.map(|it| format!("         translation {it}, of an older release"));
+            let checks = Some(checks(statement)).filter(|all| !all.is_empty());
+            let checks = checks.map(|all| format!("         checks: {}", all.join(", ")));
+            let about = [target, older, checks].into_iter().flatten();
+            std::iter::once(line(head)).chain(about).chain(linked).chain(assumed).collect()
         }
         Finding::Rejected(path, reason) => vec![line(format!("{}: {reason}", path.display()))],
         Finding::Recorded(it) => vec![line(format!("{}: {}: {}", it.file, it.function, it.reason))],
@@ -69,20 +96,118 @@ fn describe(finding: &Finding) -> Vec<String> {
     }
 }
 
-pub fn text(findings: &[Finding], compared: bool, quiet: bool) -> String {
-    let is_shown = |finding: &&Finding| match finding.verdict() {
-        "no-entry" => false,
-        "safe" | "loose" => !quiet,
-        _ => true,
-    };
-    let mut all: Vec<_> = findings.iter().filter(is_shown).flat_map(describe).collect();
-    if !quiet {
-        all.push(VERDICTS.map(|word| format!("{} {word}", count(findings, word))).join(", "));
-        all.push(
-            if compared { "Each valid certificate matches its source." } else { NO_SOURCE }.into(),
-        );
+/// Prints each finding as it comes, so that none need be kept.
+pub(super) struct Printer<'a> {
+    out: &'a mut dyn Write,
+    is_json: bool,
+    compared: bool,
+    quiet: bool,
+    has_results: bool,
+    notes: BTreeSet<String>,
+    pub counts: Counts,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(out: &'a mut dyn Write, is_json: bool, compared: bool, quiet: bool) -> Self {
+        let (notes, counts) = Default::default();
+        Self { out, is_json, compared, quiet, has_results: false, notes, counts }
     }
-    lines(all)
+
+    /// Neither kind of output fails here.
+    fn write(&mut self, text: &str) {
+        let _ = self.out.write_str(text);
+    }
+
+    pub fn finding(&mut self, finding: &Finding) {
+        self.counts.add(finding);
+        if let Finding::Valid(_, checked) = finding {
+            self.notes.extend(
+                assumptions(&checked.certificate.statement).iter().flat_map(|it| advice(it)),
+            );
+        }
+        if self.is_json {
+            let is_first = !std::mem::replace(&mut self.has_results, true);
+            self.write(if is_first { "{\n  \"results\": [\n    " } else { ",\n    " });
+            return self
+                .write(&terminal::json(&result(finding)).trim_end().replace('\n', "\n    "));
+        }
+        match finding.verdict() {
+            "no-entry" => {}
+            "safe" | "loose" if self.quiet => {}
+            _ => self.write(&lines(describe(finding))),
+        }
+    }
+
+    /// With `complete`, a missing file has failed the check.
+    pub fn finish(mut self, omissions: &[Omission], complete: bool, status: u8) {
+        let summary = Counts::VERDICTS.into_iter().zip(self.counts.0);
+        if self.is_json {
+            let listed = |is_file| {
+                let own = omissions.iter().filter(|it| it.is_file() == is_file);
+                Value::from_iter(own.map(|it| json!({ "file": it.file, "function": it.function, "message": it.reason() })))
+            };
+            let rest = terminal::json(&json!({
+                "format_version": 1,
+                "tool": { "name": "ctcheck", "version": env!("CARGO_PKG_VERSION") },
+                "exit_code": status,
+                "source_compared": self.compared,
+                "summary": Value::from_iter(summary),
+                "missing": listed(true),
+                "unreached": listed(false),
+                "notes": self.notes,
+            }));
+            self.write(if self.has_results { "\n  ]," } else { "{\n  \"results\": []," });
+            return self.write(rest.trim_start_matches('{'));
+        }
+        let mut all = omitted(omissions, complete, self.quiet);
+        if !self.quiet {
+            all.extend(self.notes.iter().map(|note| format!("note: {note}")));
+            all.push(
+                Vec::from_iter(summary.map(|(word, count)| format!("{count} {word}"))).join(", "),
+            );
+            all.push(
+                if self.compared {
+                    "Each valid certificate matches its source."
+                } else {
+                    NO_SOURCE
+                }
+                .into(),
+            );
+        }
+        self.write(&lines(all));
+    }
+}
+
+/// A file that no database lists may be no part of the build, so those share a line.
+fn omitted(omissions: &[Omission], complete: bool, quiet: bool) -> Vec<String> {
+    let (mut all, mut neighbours) = (Vec::new(), Vec::new());
+    for omission in omissions {
+        let (file, reason) = (&omission.file, omission.reason());
+        match &omission.function {
+            Some(function) => all.extend((!quiet).then(|| format!("unreached {file}: {function}"))),
+            None if omission.kind == Kind::Neighbour && !complete => neighbours.push(file.as_str()),
+            None => all.push(format!("missing  {file}: {reason}")),
+        }
+    }
+    let more = neighbours.len().saturating_sub(NEIGHBOURS);
+    neighbours.truncate(NEIGHBOURS);
+    if !quiet && !neighbours.is_empty() {
+        let more = if more > 0 { format!(", and {more} more") } else { String::new() };
+        all.push(format!("note: not in the archive: {}{more}", neighbours.join(", ")));
+    }
+    all
+}
+
+fn printed(findings: &[Finding], is_json: bool, compared: bool, quiet: bool, status: u8) -> String {
+    let mut text = String::new();
+    let mut printer = Printer::new(&mut text, is_json, compared, quiet);
+    findings.iter().for_each(|finding| printer.finding(finding));
+    printer.finish(&[], false, status);
+    text
+}
+
+pub fn text(findings: &[Finding], compared: bool, quiet: bool) -> String {
+    printed(findings, false, compared, quiet, super::SAFE)
 }
 
 fn result(finding: &Finding) -> Value {
@@ -95,6 +220,8 @@ fn result(finding: &Finding) -> Value {
                 "function": statement.entry,
                 "message": established(checked),
                 "target": target(statement),
+                "translation": translation(statement),
+                "checks": checks(statement),
                 "assumptions": assumptions(statement),
                 "sources": statement.files.iter().map(|file| &file.path).collect::<Vec<_>>(),
             })
@@ -110,14 +237,7 @@ fn result(finding: &Finding) -> Value {
 }
 
 pub fn json(findings: &[Finding], compared: bool, status: u8) -> String {
-    terminal::json(&json!({
-        "format_version": 1,
-        "tool": { "name": "ctcheck", "version": env!("CARGO_PKG_VERSION") },
-        "exit_code": status,
-        "source_compared": compared,
-        "summary": Value::from_iter(VERDICTS.map(|word| (word, count(findings, word)))),
-        "results": Value::from_iter(findings.iter().map(result)),
-    }))
+    printed(findings, true, compared, false, status)
 }
 
 /// A whole certificate. Its own text is set off by a bar, so that it cannot pass for the checker's.

@@ -4,15 +4,20 @@ use super::Stop;
 use super::build::Build;
 #[cfg(not(feature = "c"))]
 use super::build::WITHOUT_C;
+use super::coverage::{Coverage, Omission, sources_under};
+#[cfg(feature = "c")]
+use super::units::Units;
 use certs_format::archive;
 #[cfg(feature = "c")]
 use certs_format::container::{Certificate, Claim};
-use certs_format::statement::{SourceFile, Statement, UnitOptions};
+use certs_format::statement::{CBuild, SourceFile, Statement, UnitOptions};
 use certs_format::syntax::File;
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 pub use super::build::BuildOptions;
+#[cfg(feature = "c")]
+pub(super) use c_frontend::flag_that_ends;
 
 /// Translation 1 takes some safe C for faulty, and translation 2 mends that.
 #[cfg(feature = "c")]
@@ -27,10 +32,22 @@ pub fn main_file(statement: &Statement) -> &str {
 pub struct Sources {
     root: PathBuf,
     #[cfg(feature = "c")]
-    loader: super::build::Loader,
-    entries: BTreeMap<String, Vec<String>>,
-    #[cfg(feature = "c")]
-    units: BTreeMap<String, c_frontend::Unit>,
+    units: Units,
+    /// The programs of each `.ct` file that has been read.
+    programs: BTreeMap<String, Vec<String>>,
+    /// What all that has been audited covers.
+    pub(super) audited: Coverage,
+}
+
+/// What the sources say of a statement that they give.
+#[derive(Default)]
+pub(super) struct Match {
+    /// The configurations of its file that give its program, counted from 0.
+    pub configurations: Vec<usize>,
+    /// What it assumes under the flags of this build.
+    pub assumptions: Vec<String>,
+    /// The bodies that it holds, by file and name.
+    pub reached: Vec<(String, String)>,
 }
 
 impl Sources {
@@ -52,6 +69,9 @@ impl Sources {
         if root.is_none() && build.cc.is_some() {
             return Err(Stop::Usage("--cc needs --source".into()));
         }
+        if root.is_none() && !build.checks.is_empty() {
+            return Err(Stop::Usage("--check needs --source".into()));
+        }
         root.map(|root| Self::with(root, build)).transpose()
     }
 
@@ -62,17 +82,21 @@ impl Sources {
         build.options.database(&root)?;
         Ok(Self {
             #[cfg(feature = "c")]
-            loader: super::build::Loader::new(&root, build)?,
+            units: Units::new(super::build::Loader::new(&root, build)?),
             root,
-            entries: BTreeMap::new(),
-            #[cfg(feature = "c")]
-            units: BTreeMap::new(),
+            programs: BTreeMap::new(),
+            audited: Coverage::default(),
         })
     }
 
     /// Reads a file that a certificate names, if it lies under the root.
     pub fn read(&self, path: &str) -> Result<Vec<u8>, String> {
         let outside = || format!("the source {path} is not under the source root");
+        #[cfg(feature = "c")]
+        if self.units.lists(path) {
+            return super::archive::read(&self.root.join(path))
+                .map_err(|error| format!("cannot read the source {path}: {error}"));
+        }
         if !Path::new(path).components().all(|part| matches!(part, Component::Normal(_))) {
             return Err(outside());
         }
@@ -88,36 +112,66 @@ impl Sources {
         if archive::digest(&self.read(path)?) == digest { Ok(()) } else { Err(changed(path)) }
     }
 
-    /// The entry points of a file that has been compared.
+    /// The entry points of a file that has been compared, in its first configuration.
     pub fn entries(&self, path: &str) -> &[String] {
-        self.entries.get(path).map_or(&[], Vec::as_slice)
+        self.entries_by_configuration(path).first().copied().unwrap_or_default()
+    }
+
+    pub(super) fn entries_by_configuration(&self, path: &str) -> Vec<&[String]> {
+        let programs = self.programs.get(path).map(Vec::as_slice).into_iter();
+        #[cfg(feature = "c")]
+        let programs = programs.chain(self.units.entries(path));
+        programs.collect()
+    }
+
+    /// Makes a file that an archive names a part of the project. Errors show when it is used.
+    pub(super) fn include(&mut self, path: &str) {
+        #[cfg(feature = "c")]
+        if !path.ends_with(".ct")
+            && self.units.lacks(path)
+            && self.read(path).is_ok()
+            && c_frontend::relative(&self.root, Path::new(path)) == path
+        {
+            self.units.add(path);
+        }
+        #[cfg(not(feature = "c"))]
+        let _ = path;
+    }
+
+    /// Requires that the entry points of a file are known.
+    pub(super) fn load(&mut self, path: &str) -> Result<(), String> {
+        if path.ends_with(".ct") {
+            return self.core_file(path).map(drop);
+        }
+        #[cfg(feature = "c")]
+        return self.units.configurations(path).map(drop);
+        #[cfg(not(feature = "c"))]
+        Err(WITHOUT_C.into())
     }
 
     /// Requires that the sources give exactly this statement.
     pub fn compare(&mut self, statement: &Statement) -> Result<(), String> {
+        self.matched(statement).map(drop)
+    }
+
+    pub(super) fn matched(&mut self, statement: &Statement) -> Result<Match, String> {
+        let path = main_file(statement);
         // One text could be both C and a core program, each with a meaning of its own.
-        if main_file(statement).ends_with(".ct") != statement.c.is_none() {
-            return Err(format!(
-                "{} is certified in another language than its own",
-                main_file(statement)
-            ));
+        if path.ends_with(".ct") != statement.c.is_none() {
+            return Err(format!("{path} is certified in another language than its own"));
         }
-        let rebuilt = match &statement.c {
-            None => self.rebuild_core(statement)?,
-            #[cfg(feature = "c")]
-            Some(build) => self.rebuild_c(statement, build, &build.target)?,
-            #[cfg(not(feature = "c"))]
-            Some(_) => return Err(WITHOUT_C.into()),
+        let Some(build) = &statement.c else {
+            require_same(&self.rebuild_core(statement)?, statement)?;
+            return Ok(Match { configurations: vec![0], ..Match::default() });
         };
-        if is_same(&rebuilt, statement) {
-            return Ok(());
+        for unit in &build.units {
+            self.read(&unit.path)?;
+            self.include(&unit.path);
         }
-        let new = rebuilt.files.iter().filter(|file| !statement.files.contains(file));
-        let gone = statement.files.iter().filter(|file| !rebuilt.files.contains(file));
-        Err(match new.chain(gone).next() {
-            Some(file) => changed(&file.path),
-            None => format!("{} does not lower to the certified program", main_file(statement)),
-        })
+        #[cfg(feature = "c")]
+        return self.units.matched(statement, build);
+        #[cfg(not(feature = "c"))]
+        Err(WITHOUT_C.into())
     }
 
     /// A failing run under the first translation must fail under the second too.
@@ -130,22 +184,29 @@ impl Sources {
         let Some(build) = statement.c.as_ref().filter(|build| build.target == first) else {
             return Ok(());
         };
-        let statement = self.rebuild_c(statement, build, second)?;
+        build.units.iter().for_each(|unit| self.include(&unit.path));
+        let statement = self.units.rebuild_older(&statement.entry, build, second)?;
         crate::observe(Certificate { statement, claim: claim.clone() }, &mut |_, _, _| {})
             .map(drop)
             .map_err(|why| format!("prove it again: under {second}, {why}"))
     }
 
+    /// The bytes and the text of a `.ct` file.
+    fn core_file(&mut self, path: &str) -> Result<(Vec<u8>, String), String> {
+        let bytes = self.read(path)?;
+        let text = certs_format::decode_source(&bytes).map_err(|why| format!("{path}: {why}"))?;
+        if !self.programs.contains_key(path) {
+            let names =
+                certs_format::program_names(&text).map_err(|why| format!("{path}:{why}"))?;
+            self.programs
+                .insert(path.to_owned(), names.into_iter().map(|(name, _)| name).collect());
+        }
+        Ok((bytes, text))
+    }
+
     fn rebuild_core(&mut self, statement: &Statement) -> Result<Statement, String> {
         let path = main_file(statement);
-        let bytes = self.read(path)?;
-        let program =
-            certs_format::decode_source(&bytes).map_err(|why| format!("{path}: {why}"))?;
-        if !self.entries.contains_key(path) {
-            let names =
-                certs_format::program_names(&program).map_err(|why| format!("{path}:{why}"))?;
-            self.entries.insert(path.to_owned(), names.into_iter().map(|(name, _)| name).collect());
-        }
+        let (bytes, program) = self.core_file(path)?;
         if !self.entries(path).contains(&statement.entry) {
             return Err(format!("{path} has no program named {}", statement.entry));
         }
@@ -153,54 +214,49 @@ impl Sources {
         Ok(Statement { entry: statement.entry.clone(), program, files, c: None })
     }
 
-    #[cfg(feature = "c")]
-    fn rebuild_c(
-        &mut self,
-        statement: &Statement,
-        build: &certs_format::statement::CBuild,
-        target: &str,
-    ) -> Result<Statement, String> {
-        use c_frontend::Failure::{Invalid, Unsupported};
-        let first = build.units.first().ok_or("the certificate names no translation unit")?;
-        for recorded in &build.units {
-            self.load(recorded)?;
-        }
-        let units: Vec<_> =
-            build.units.iter().filter_map(|unit| self.units.get(&unit.path)).collect();
-        match c_frontend::lower_as(target, &units, 0, &statement.entry) {
-            Ok(lowered) => Ok(lowered.statement),
-            Err(Invalid(error) | Unsupported(error)) => {
-                Err(format!("{} no longer lowers to the certified program: {error}", first.path))
-            }
-        }
+    /// The files of the database that cannot be read, each with why. They might define any name.
+    pub(super) fn unreadable(&mut self) -> Vec<(String, String)> {
+        #[cfg(feature = "c")]
+        return self.units.unreadable();
+        #[cfg(not(feature = "c"))]
+        Vec::new()
     }
 
-    /// Only the path comes from the certificate. A forged `-D` could redefine `for`.
-    #[cfg(feature = "c")]
-    fn load(&mut self, recorded: &UnitOptions) -> Result<(), String> {
-        let path = &recorded.path;
-        let differ =
-            || format!("{path} was proved with other preprocessor options: {}", flags(recorded));
-        let given = self.loader.options(path);
-        if !self.units.contains_key(path) {
-            self.read(path)?;
-            let unit = self.loader.load(path).map_err(|error| {
-                if given == *recorded {
-                    format!("cannot preprocess {path}: {error}")
-                } else {
-                    format!("{}; {error}", differ())
-                }
-            })?;
-            self.entries
-                .insert(path.clone(), unit.entries().into_iter().map(|it| it.name).collect());
-            self.units.insert(path.clone(), unit);
-        }
-        if self.units.get(path).is_some_and(|unit| unit.options() == recorded) {
-            Ok(())
-        } else {
-            Err(differ())
-        }
+    /// What the audits so far leave out: files of the build, then bodies that no proof reaches.
+    pub fn omissions(&mut self) -> Vec<Omission> {
+        #[cfg(feature = "c")]
+        let (listed, bodies) = (self.units.listed_files(), self.units.bodies());
+        #[cfg(not(feature = "c"))]
+        let (listed, bodies) = (None::<Vec<Omission>>, Vec::new());
+        let files = listed.unwrap_or_else(|| sources_under(&self.root));
+        files.into_iter().chain(bodies).filter(|it| self.audited.omits(it)).collect()
     }
+}
+
+/// Requires that a rebuilt statement is the certified one, but for the options and what they decide.
+pub(super) fn require_same(rebuilt: &Statement, certified: &Statement) -> Result<(), String> {
+    if is_same(rebuilt, certified) {
+        return Ok(());
+    }
+    let is_stale = |file: &&SourceFile| {
+        rebuilt.files.iter().any(|own| own.path == file.path && own.sha256 != file.sha256)
+    };
+    let paths = |statement: &Statement| -> Vec<String> {
+        statement.c.iter().flat_map(|build| &build.units).map(|unit| unit.path.clone()).collect()
+    };
+    let (own, named) = (paths(rebuilt), paths(certified));
+    let new = rebuilt.files.iter().filter(|file| !certified.files.contains(file));
+    let gone = certified.files.iter().filter(|file| !rebuilt.files.contains(file));
+    Err(match (certified.files.iter().find(is_stale), own.iter().find(|it| !named.contains(it))) {
+        (Some(file), _) => changed(&file.path),
+        (_, Some(unit)) => {
+            format!("prove it again: it was proved without {unit}, which it depends on")
+        }
+        _ => new.chain(gone).next().map_or_else(
+            || format!("{} does not lower to the certified program", main_file(certified)),
+            |file| changed(&file.path),
+        ),
+    })
 }
 
 /// Two texts of a translation are one program if they parse to one tree, whatever their layout.
@@ -210,8 +266,21 @@ fn is_same(rebuilt: &Statement, certified: &Statement) -> bool {
         (Ok(ours), Ok(theirs)) => c.is_some() && ours == theirs,
         _ => false,
     };
-    (entry, files, c) == (&certified.entry, &certified.files, &certified.c)
+    (entry, files, c.as_ref().map(without_options))
+        == (&certified.entry, &certified.files, certified.c.as_ref().map(without_options))
         && (*program == certified.program || is_same_tree())
+}
+
+fn without_options(build: &CBuild) -> (&str, [Vec<&String>; 3]) {
+    let units = build.units.iter().map(|unit| &unit.path).collect();
+    let assumptions = build.assumptions.iter().filter(|it| flag_that_ends(it).is_none()).collect();
+    (&build.target, [units, assumptions, build.dropped.iter().collect()])
+}
+
+/// Without the front end no build is compared, so no assumption comes from one.
+#[cfg(not(feature = "c"))]
+pub(super) fn flag_that_ends(_: &str) -> Option<&'static str> {
+    None
 }
 
 fn changed(path: &str) -> String {

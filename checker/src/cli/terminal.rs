@@ -1,7 +1,7 @@
 //! Output that untrusted text cannot forge, and that a closed pipe cannot turn into success.
 
 use super::Stop;
-use std::io::{ErrorKind, Write};
+use std::io::{BufWriter, ErrorKind, StdoutLock, Write};
 
 /// Whether a character could end a line, steer a terminal or reorder the text around it.
 pub fn is_steering(c: char) -> bool {
@@ -33,12 +33,38 @@ pub fn json(value: &serde_json::Value) -> String {
 
 /// Writes to standard output. A reader that has left is no error: the exit status still tells.
 pub fn print(text: &str) -> Result<(), Stop> {
-    let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Stop::Usage(format!("cannot write the output: {error}")))
+    let mut output = Output::new();
+    let _ = std::fmt::Write::write_str(&mut output, text);
+    output.finish()
+}
+
+/// Standard output, for text that comes in parts. It keeps its first error for the end.
+pub(super) struct Output {
+    out: BufWriter<StdoutLock<'static>>,
+    written: std::io::Result<()>,
+}
+
+impl Output {
+    pub fn new() -> Self {
+        Self { out: BufWriter::new(std::io::stdout().lock()), written: Ok(()) }
+    }
+
+    pub fn finish(mut self) -> Result<(), Stop> {
+        match self.written.and_then(|()| self.out.flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Stop::Usage(format!("cannot write the output: {error}")))
+            }
+            _ => Ok(()),
         }
-        _ => Ok(()),
+    }
+}
+
+impl std::fmt::Write for Output {
+    fn write_str(&mut self, text: &str) -> std::fmt::Result {
+        if self.written.is_ok() {
+            self.written = self.out.write_all(text.as_bytes());
+        }
+        Ok(())
     }
 }
 

@@ -1,8 +1,9 @@
 //! Keeps a folder of certificates and its two lists. It is whole only once `SHA256SUMS` is there.
 
-use crate::project::is_source;
+use crate::inputs::is_source;
 use certs_format::archive::{self, Record, SUFFIX, SUMS, UNPROVED, WHOLE_FILE};
 use certs_format::container::Certificate;
+use certs_format::statement::Statement;
 use ctcheck::cli::source::main_file;
 use ctcheck::cli::terminal::printable;
 use ctcheck::cli::{Stop, archive::read};
@@ -23,8 +24,9 @@ pub struct Archive {
     earlier: BTreeMap<String, Certificate>,
     sums: BTreeMap<String, String>,
     records: Vec<Record>,
-    /// How many sources outside this run it has results for.
-    pub kept: usize,
+    /// The sources outside this run that it has results for, and their certificates by name.
+    pub kept: BTreeSet<String>,
+    kept_certificates: BTreeMap<String, Certificate>,
     /// Files named like certificates that are not this archive's. They are left alone.
     strangers: Vec<PathBuf>,
     _lock: File,
@@ -45,11 +47,13 @@ struct Remains {
 }
 
 /// A folder for each source and a file for each function, with no `..` to lead out of the archive.
-pub fn certificate_name(source: &str, function: &str) -> String {
+/// A configuration after the first adds its number.
+pub fn certificate_name(source: &str, function: &str, configuration: usize) -> String {
     let escaped = source.replace('%', "%25");
     let folders: Vec<_> =
         escaped.split('/').map(|part| if part == ".." { "%2E%2E" } else { part }).collect();
-    format!("{}/{function}{SUFFIX}", folders.join("/"))
+    let number = if configuration > 0 { format!("@{}", configuration + 1) } else { String::new() };
+    format!("{}/{function}{number}{SUFFIX}", folders.join("/"))
 }
 
 fn source_of(name: &str) -> Option<String> {
@@ -95,7 +99,8 @@ impl Archive {
             earlier: BTreeMap::new(),
             sums: BTreeMap::new(),
             records: Vec::new(),
-            kept: 0,
+            kept: BTreeSet::new(),
+            kept_certificates: BTreeMap::new(),
             strangers: Vec::new(),
             _lock: lock,
         };
@@ -127,7 +132,7 @@ impl Archive {
         let mut outdated = Vec::new();
         for (source, Remains { certificates, records, is_outdated }) in remains {
             let exists = is_source(source.as_ref()) && self.digests.root.join(&source).is_file();
-            self.kept += usize::from(exists && !sources.contains(&source));
+            self.kept.extend((exists && !sources.contains(&source)).then(|| source.clone()));
             if is_outdated || !exists {
                 outdated.extend(certificates.keys().cloned());
             }
@@ -141,8 +146,10 @@ impl Archive {
                     "the source or its certificates changed after the run that proved it",
                 );
             } else if exists {
-                self.sums
-                    .extend(certificates.into_iter().map(|(name, (_, digest))| (name, digest)));
+                for (name, (certificate, digest)) in certificates {
+                    self.sums.insert(name.clone(), digest);
+                    self.kept_certificates.insert(name, certificate);
+                }
                 self.records.extend(records);
             }
         }
@@ -171,8 +178,12 @@ impl Archive {
                 continue;
             }
             let bytes = read(&path).unwrap_or_default();
+            let number =
+                name.strip_suffix(SUFFIX).and_then(|it| it.rsplit_once('@')?.1.parse().ok());
+            let configuration = number.map_or(0, |number: usize| number.saturating_sub(1));
             let is_in_place = |it: &Certificate| {
-                certificate_name(main_file(&it.statement), &it.statement.entry) == name
+                certificate_name(main_file(&it.statement), &it.statement.entry, configuration)
+                    == name
             };
             if let Some(certificate) = Certificate::decode(&bytes).ok().filter(is_in_place) {
                 let of_source =
@@ -209,6 +220,20 @@ impl Archive {
         Ok(())
     }
 
+    /// Records as unproved each function of a kept source whose certificate is outdated, and counts them.
+    pub fn withdraw(&mut self, is_outdated: impl Fn(&Statement) -> bool) -> usize {
+        let mut outdated = std::mem::take(&mut self.kept_certificates);
+        outdated.retain(|_, certificate| is_outdated(&certificate.statement));
+        for (name, Certificate { statement, .. }) in &outdated {
+            self.sums.remove(name);
+            let reason = "it depends on a source that was added after the run that proved it";
+            self.record(main_file(statement), &statement.entry, true, reason);
+        }
+        let count = outdated.len();
+        self.earlier.extend(outdated);
+        count
+    }
+
     /// An earlier run's certificate of this name. It has not been checked.
     pub fn earlier(&self, name: &str) -> Option<&Certificate> {
         self.earlier.get(name)
@@ -239,6 +264,7 @@ impl Archive {
             self.prune(name)?;
         }
         self.records.sort();
+        self.records.dedup();
         let records = archive::print_records(&self.records);
         write_whole(&self.folder.join(UNPROVED), records.as_bytes())?;
         self.sums.insert(UNPROVED.to_owned(), archive::digest(records.as_bytes()));

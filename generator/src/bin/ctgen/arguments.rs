@@ -110,6 +110,9 @@ pub struct Report {
     /// Do not count the archive's unproved functions against the exit status
     #[arg(long)]
     pub allow_unproved: bool,
+    /// Fail if a file of the build is not in the archive
+    #[arg(long, requires = "source")]
+    pub complete: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -53,6 +53,10 @@ pub struct Finding {
     pub reused: bool,
     /// The machine that a verdict on C holds for.
     pub target: Option<String>,
+    /// What sets its command apart, if the build compiles its file in several ways.
+    pub configuration: Option<String>,
+    /// What `--check` has added to the verdict.
+    pub checks: Vec<&'static str>,
     pub assumptions: Vec<String>,
     pub dropped_clauses: Vec<String>,
     pub thresholds: Vec<Binding>,

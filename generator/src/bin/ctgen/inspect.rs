@@ -2,12 +2,14 @@
 
 use crate::arguments::Inspect;
 use crate::finding::{self, Finding, NO_VERDICT};
+use crate::inputs::Inputs;
 use crate::output::text::diagnostics;
-use crate::project::{Function, Inputs, Project};
+use crate::project::{Function, Project};
 use crate::workers::Workers;
 use certs_format::SyntaxError;
 use certs_format::statement::Statement;
 use ctcheck::cli::{SAFE, Stop, terminal};
+use std::collections::BTreeSet;
 use std::fmt::Write as _;
 use std::io::Write as _;
 
@@ -17,15 +19,17 @@ pub fn run(
     describe: fn(&Statement) -> Result<String, SyntaxError>,
 ) -> Result<u8, Stop> {
     let inputs = Inputs::find(std::slice::from_ref(&arguments.file), &[], &arguments.build)?;
-    let project = Project::load(inputs, &arguments.functions, &Workers::new(None, true));
+    let project =
+        Project::load(inputs, &BTreeSet::new(), &arguments.functions, &Workers::new(None, true));
     let mut faults: Vec<_> =
         project.faults.iter().cloned().chain(project.missing(&arguments.functions)).collect();
     let text_of = |function: &Function| -> Result<String, Box<Finding>> {
-        Ok(describe(&project.subject(function)?.statement)
+        Ok(describe(project.subject(function)?.statement())
             .map_err(|error| function.refused(error))?)
     };
     let mut sections = Vec::new();
-    for function in project.functions.iter().filter(|function| function.is_selected) {
+    for function in project.functions.iter().filter(|it| it.is_selected && !project.is_repeated(it))
+    {
         match text_of(function) {
             Ok(text) => sections.push(format!(
                 "{}: {}\n{}\n",

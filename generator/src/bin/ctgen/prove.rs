@@ -3,9 +3,11 @@
 use crate::archive::{Archive, certificate_name, write_whole};
 use crate::arguments::{Format, Prove};
 use crate::finding::{self, Finding};
-use crate::project::{Function, Inputs, Project, Subject};
+use crate::inputs::Inputs;
+use crate::project::{Function, Project, Subject};
 use crate::workers::{Workers, isolated};
-use crate::{excerpt, explain, output};
+use crate::{excerpt, explain, notes, output};
+use c_frontend::Checks;
 use certs_format::archive::{WHOLE_FILE, digest};
 use certs_format::container::Certificate;
 use certs_format::program::{Cell, Place};
@@ -13,7 +15,9 @@ use ctcheck::Checked;
 use ctcheck::Verdict as Established;
 use ctcheck::cli::source::main_file;
 use ctcheck::cli::{Stop, terminal};
+use ctcheck::runs::Fault;
 use ctgen::{Outcome, Reason, reproducer};
+use std::collections::BTreeSet;
 use std::io;
 use std::path::Path;
 
@@ -24,6 +28,10 @@ struct Attempt {
     finding: Option<Finding>,
     /// The digest of its certificate, if it has one in the archive.
     digest: Option<String>,
+    /// The files of that certificate's units.
+    units: Vec<String>,
+    /// Whether the verdict of an earlier configuration is its own.
+    is_repeated: bool,
 }
 
 struct Run<'a> {
@@ -38,10 +46,7 @@ pub fn run(arguments: &Prove) -> Result<u8, Stop> {
         .map(AsRef::as_ref)
         .collect();
     let inputs = Inputs::find(&arguments.paths, &outputs, &arguments.build)?;
-    let mut notes = Vec::new();
-    if let Some(outside) = inputs.files.iter().find(|file| file.starts_with("../")) {
-        notes.push(format!("{outside} lies outside the current folder, where `ctcheck --source` does not read: run ctgen from a folder that holds it"));
-    }
+    let mut notes = notes::on_inputs(&inputs);
     let findings = if inputs.files.is_empty() && !arguments.output.exists() {
         inputs.faults
     } else {
@@ -65,34 +70,18 @@ fn prove_all(
 ) -> Result<Vec<Finding>, Stop> {
     let workers = Workers::new(arguments.jobs, arguments.quiet);
     let mut archive = Archive::open(&arguments.output, &inputs.root, &inputs.files)?;
-    let project = Project::load(inputs, &arguments.functions, &workers);
+    let (own, kept) = (inputs.files.clone(), archive.kept.clone());
+    let project = Project::load(inputs, &kept, &arguments.functions, &workers);
+    let withdrawn = archive.withdraw(|statement| project.outdates(statement));
     let run = Run { arguments, project: &project, archive: &archive };
     let attempts = workers.map("proving", &project.functions, |function| run.attempt(function));
 
-    if archive.kept > 0 {
-        let others = explain::plural(archive.kept, "other source");
-        notes.push(format!(
-            "the archive keeps earlier results for {others}; remove it to start afresh"
-        ));
-    }
-    for fault in &project.faults {
-        archive.record(&fault.file, WHOLE_FILE, true, &fault.reason());
-    }
-    let mut findings = project.faults.clone();
-    for (function, Attempt { finding, digest }) in project.functions.iter().zip(attempts) {
-        let Function { file, name, is_entry, .. } = function;
-        match (digest, &finding) {
-            (Some(digest), _) => archive.list(certificate_name(file, name), digest),
-            (None, Some(finding)) => archive.record(file, name, true, &finding.reason()),
-            (None, None) if *is_entry => {
-                archive.record(file, name, true, "not selected by --function")
-            }
-            (None, None) => {
-                archive.record(file, name, false, "no entry point: covered only where one calls it")
-            }
-        }
-        findings.extend(finding);
-    }
+    let mut lenders = BTreeSet::from_iter(attempts.iter().flat_map(|it| it.units.clone()));
+    lenders.retain(|file| !own.contains(file) && !kept.contains(file));
+    lenders.retain(|file| record_lender(&project, &mut archive, file));
+    let mut findings = record_all(&project, &mut archive, &own, attempts);
+    notes.extend(notes::on_archive(kept.len(), withdrawn, &lenders));
+    notes.extend(notes::on_verdicts(&project, &findings));
     findings.extend(project.missing(&arguments.functions));
     let folder = arguments.output.display().to_string();
     match archive.finish() {
@@ -109,60 +98,131 @@ fn prove_all(
     Ok(findings)
 }
 
+/// Records the entry points of a file that has only lent a body, and says whether it has any.
+fn record_lender(project: &Project, archive: &mut Archive, file: &str) -> bool {
+    let units = project.configurations(file).into_iter();
+    let entries = BTreeSet::from_iter(units.flat_map(|unit| project.entries(unit)));
+    entries.iter().for_each(|it| archive.record(file, it, true, "its file was not given to ctgen"));
+    !entries.is_empty()
+}
+
+/// Enters each function and each of the run's `files` into the archive, and gives the findings.
+fn record_all(
+    project: &Project,
+    archive: &mut Archive,
+    files: &BTreeSet<String>,
+    attempts: Vec<Attempt>,
+) -> Vec<Finding> {
+    for fault in &project.faults {
+        archive.record(&fault.file, WHOLE_FILE, true, &fault.reason());
+    }
+    let faulty = project.faults.iter().map(|fault| &fault.file);
+    let named = BTreeSet::from_iter(project.functions.iter().map(|it| &it.file).chain(faulty));
+    for file in files.iter().filter(|file| !named.contains(file) && !file.ends_with(".ct")) {
+        archive.record(file, WHOLE_FILE, false, "it defines no function");
+    }
+    let entries = project.functions.iter().filter(|function| function.is_entry);
+    let entries = BTreeSet::from_iter(entries.map(|function| (&function.file, &function.name)));
+    let mut findings = [&project.faults[..], &project.doubts].concat();
+    for (function, Attempt { finding, digest, is_repeated, .. }) in
+        project.functions.iter().zip(attempts)
+    {
+        let Function { file, name, is_entry, configuration, .. } = function;
+        match (digest, &finding) {
+            _ if is_repeated => {}
+            (Some(digest), _) => archive.list(certificate_name(file, name, *configuration), digest),
+            (None, Some(finding)) => archive.record(file, name, true, &finding.reason()),
+            (None, None) if *is_entry => {
+                archive.record(file, name, true, "not selected by --function")
+            }
+            (None, None) if entries.contains(&(file, name)) => {}
+            (None, None) => {
+                archive.record(file, name, false, "no entry point: covered only where one calls it")
+            }
+        }
+        findings.extend(finding);
+    }
+    findings
+}
+
+impl Attempt {
+    fn certified(finding: Option<Finding>, bytes: &[u8], checked: &Checked) -> Self {
+        let units = checked.certificate.statement.c.iter().flat_map(|build| &build.units);
+        let units = units.map(|unit| unit.path.clone()).collect();
+        Self { finding, digest: Some(digest(bytes)), units, is_repeated: false }
+    }
+}
+
 impl Run<'_> {
     fn attempt(&self, function: &Function) -> Attempt {
-        let name = certificate_name(&function.file, &function.name);
+        let name = certificate_name(&function.file, &function.name, function.configuration);
         if !function.is_selected {
             let kept = self.archive.earlier(&name).and_then(|_| {
-                let (bytes, _) =
-                    isolated(|| self.reuse(&name, &self.project.subject(function).ok()?))
-                        .ok()??;
-                self.archive.write(&name, &bytes).ok().map(|_| digest(&bytes))
+                let reuse = || self.reuse(function, &name, &self.project.subject(function).ok()?);
+                let (bytes, checked) = isolated(reuse).ok()??;
+                self.archive
+                    .write(&name, &bytes)
+                    .ok()
+                    .map(|_| Attempt::certified(None, &bytes, &checked))
             });
-            return Attempt { finding: None, digest: kept };
+            return kept.unwrap_or_default();
+        } else if isolated(|| self.project.is_repeated(function)) == Ok(true) {
+            return Attempt { is_repeated: true, ..Attempt::default() };
         }
         let result = isolated(|| self.certify(function, &name))
             .unwrap_or_else(|why| Err(Finding::unknown(&function.file, "internal", why).into()));
-        let (finding, digest) = match result {
-            Ok((finding, digest)) => (finding, Some(digest)),
-            Err(finding) => {
-                // An older verdict must not outlive this one, even if the run is cut short.
-                let _ = self.archive.remove(&name);
-                (*finding, None)
-            }
-        };
-        Attempt { finding: Some(function.own(finding)), digest }
+        let attempt = result.unwrap_or_else(|finding| {
+            // An older verdict must not outlive this one, even if the run is cut short.
+            let _ = self.archive.remove(&name);
+            Attempt { finding: Some(*finding), ..Attempt::default() }
+        });
+        let configuration = self.project.configuration(function);
+        Attempt {
+            finding: attempt.finding.map(|it| Finding { configuration, ..function.own(it) }),
+            ..attempt
+        }
     }
 
     /// An earlier claim about the same program, if the checker accepts it for today's statement.
-    fn reuse(&self, name: &str, subject: &Subject) -> Option<(Vec<u8>, Box<Checked>)> {
+    fn reuse(
+        &self,
+        function: &Function,
+        name: &str,
+        subject: &Subject,
+    ) -> Option<(Vec<u8>, Box<Checked>)> {
         let earlier = self.archive.earlier(name)?;
-        let statement = (earlier.statement.program == subject.statement.program)
-            .then(|| subject.statement.clone())?;
+        let checks = earlier.statement.c.as_ref().map(|build| Checks::split(&build.target).1);
+        let stricter = checks
+            .filter(|it| subject.translation().is_some_and(|own| own.stricter().contains(it)));
+        let stricter = stricter.and_then(|checks| self.project.subject_with(function, checks).ok());
+        let statement = stricter.as_ref().unwrap_or(subject).statement();
+        let statement =
+            (earlier.statement.program == statement.program).then(|| statement.clone())?;
         let bytes = Certificate { statement, claim: earlier.claim.clone() }.encode();
         let checked = ctcheck::check(&bytes).ok()?;
-        Some((bytes, Box::new(checked)))
+        // The failure of a stricter check is no bug.
+        let is_verdict = stricter.is_none() || matches!(checked.verdict, Established::Safe(_));
+        is_verdict.then(|| (bytes, Box::new(checked)))
     }
 
-    fn certify(&self, function: &Function, name: &str) -> Result<(Finding, String), Box<Finding>> {
+    fn certify(&self, function: &Function, name: &str) -> Result<Attempt, Box<Finding>> {
         let subject = self.project.subject(function)?;
-        let earlier = self.reuse(name, &subject);
+        let earlier = self.reuse(function, name, &subject);
         let reused = earlier.is_some();
         let (bytes, checked) = earlier.map_or_else(|| self.prove(function, &subject), Ok)?;
         let path = self.archive.write(name, &bytes).map_err(|error| {
             Finding::error(&function.file, format!("cannot write the certificate: {error}"))
         })?;
         let quote = |place: Place| {
-            excerpt::at(&excerpt::text_of(&subject.statement.files.get(place.file)?.path), place)
+            excerpt::at(&excerpt::text_of(&subject.statement().files.get(place.file)?.path), place)
         };
-        let mut finding = explain::certified(&checked, subject.interface.as_ref(), &quote);
+        let mut finding =
+            explain::certified(&checked, subject.interface(), subject.translation(), &quote);
         if let Err(error) = self.add_reproducer(&mut finding, &subject, &checked) {
             finding.help = Some(format!("cannot write the reproducer: {error}"));
         }
-        Ok((
-            Finding { certificate: Some(path.display().to_string()), reused, ..finding },
-            digest(&bytes),
-        ))
+        let finding = Finding { certificate: Some(path.display().to_string()), reused, ..finding };
+        Ok(Attempt::certified(Some(finding), &bytes, &checked))
     }
 
     fn prove(
@@ -172,7 +232,15 @@ impl Run<'_> {
     ) -> Result<(Vec<u8>, Box<Checked>), Box<Finding>> {
         let timeout = self.arguments.timeout;
         let deadline = std::time::Instant::now() + timeout;
-        match ctgen::prove(&subject.statement, timeout).map_err(|error| function.refused(error))? {
+        let stricter = subject.translation().into_iter().flat_map(|own| own.stricter());
+        let stricter =
+            stricter.filter_map(|checks| self.project.subject_with(function, checks).ok());
+        let outcome = ctgen::prove_strictest(
+            subject.statement(),
+            stricter.map(|it| it.statement().clone()),
+            timeout,
+        );
+        match outcome.map_err(|error| function.refused(error))? {
             Outcome::Certified { bytes, checked } => Ok((bytes, checked)),
             Outcome::Unknown(doubt) => {
                 let suggestion = match &doubt.reason {
@@ -198,13 +266,22 @@ impl Run<'_> {
         checked: &Checked,
     ) -> io::Result<()> {
         let (Some(folder), Some(interface), Established::Unsafe { input, failure }) =
-            (&self.arguments.reproducer, &subject.interface, &checked.verdict)
+            (&self.arguments.reproducer, subject.interface(), &checked.verdict)
         else {
             return Ok(());
         };
-        let (statement, source) = (&subject.statement, main_file(&subject.statement));
-        if checked.program.width(Cell::Pointer) < 8 {
-            let why = "its guards need the address space of a 64-bit target";
+        let (statement, source) = (subject.statement(), main_file(subject.statement()));
+        let is_check = subject
+            .translation()
+            .is_some_and(|it| it.checks_at(failure.place) != Checks::default());
+        let obstacle = match failure.fault {
+            Fault::Assertion if is_check => Some("it is no memory error"),
+            _ if checked.program.width(Cell::Pointer) < 8 => {
+                Some("its guards need the address space of a 64-bit target")
+            }
+            _ => None,
+        };
+        if let Some(why) = obstacle {
             finding.help = Some(format!("there is no reproducer: {why}"));
             return Ok(());
         }

@@ -1,9 +1,9 @@
 //! Finds a contract for pointer parameters that have none, by proving a copy of the source with it.
 
 use crate::finding::Location;
-use crate::project::{Function, Project, Subject};
-use c_frontend::{Compiler, Interface, Parameter, ParameterKind};
-use certs_format::statement::{Statement, UnitOptions};
+use crate::project::{Function, Origin, Project, Subject};
+use c_frontend::{Checks, Command, Interface, Parameter, ParameterKind};
+use certs_format::statement::Statement;
 use ctcheck::Verdict;
 use ctgen::{Doubt, Outcome, Reason};
 use std::path::Path;
@@ -45,7 +45,8 @@ enum Trial {
 /// A copy of the files that one function rests on.
 struct Workshop<'a> {
     folder: tempfile::TempDir,
-    units: Vec<(Compiler, UnitOptions)>,
+    units: Vec<&'a Command>,
+    checks: Checks,
     function: &'a str,
     interface: &'a Interface,
     file: &'a str,
@@ -65,17 +66,11 @@ pub fn suggest(
 ) -> Option<String> {
     let (root, definition) = (&project.root, function.definition.as_ref()?);
     let mut workshop = Workshop {
-        folder: copy_sources(root, &subject.statement)?,
-        units: subject
-            .statement
-            .c
-            .as_ref()?
-            .units
-            .iter()
-            .map(|unit| (project.loader.compiler(&unit.path), with_outer_includes(root, unit)))
-            .collect(),
+        folder: copy_sources(root, subject.statement())?,
+        units: commands(project, function, subject.statement())?,
+        checks: project.loader.checks,
         function: &function.name,
-        interface: subject.interface.as_ref()?,
+        interface: subject.interface()?,
         file: &definition.file,
         halves: split_before(root, definition)?,
         guesses: 0,
@@ -102,11 +97,23 @@ fn is_inside(path: &str) -> bool {
     !path.starts_with('/') && path.split('/').all(|part| part != "..")
 }
 
-fn with_outer_includes(root: &Path, unit: &UnitOptions) -> UnitOptions {
-    let locate = |path: &String| {
-        if is_inside(path) { path.clone() } else { root.join(path).display().to_string() }
-    };
-    UnitOptions { includes: unit.includes.iter().map(locate).collect(), ..unit.clone() }
+/// Those of the statement's units, the function's own first.
+fn commands<'a>(
+    project: &'a Project,
+    function: &Function,
+    statement: &Statement,
+) -> Option<Vec<&'a Command>> {
+    let (Origin::C(own), Some(build)) = (function.origin, &statement.c) else { return None };
+    let others = project.units.iter().enumerate();
+    let others =
+        others.filter(|(index, unit)| *index != own && build.units.contains(unit.options()));
+    Some(
+        [own]
+            .into_iter()
+            .chain(others.map(|it| it.0))
+            .map(|it| project.units[it].command())
+            .collect(),
+    )
 }
 
 /// Splits a file before the first line of a definition, whose name may stand on a later one.
@@ -225,10 +232,11 @@ impl<'a> Workshop<'a> {
         let units: Vec<_> = self
             .units
             .iter()
-            .map(|(compiler, unit)| c_frontend::load_with(compiler, root, unit).ok())
+            .map(|command| c_frontend::load_command(&root.canonicalize().ok()?, command).ok())
             .collect::<Option<_>>()?;
+        let units = Vec::from_iter(&units);
         let lowered =
-            c_frontend::lower(&units.iter().collect::<Vec<_>>(), 0, self.function).ok()?;
+            c_frontend::translate_with(&units, 0, self.function, self.checks).ok()?.lowered;
         Some(match ctgen::prove(&lowered.statement, time).ok()? {
             Outcome::Certified { checked, .. } if matches!(checked.verdict, Verdict::Safe(_)) => {
                 Trial::Proved

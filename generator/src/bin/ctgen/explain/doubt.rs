@@ -9,12 +9,12 @@ pub fn finding(doubt: Doubt, subject: &Subject, suggestion: Option<String>) -> F
     if let Some(finding) = unsupported(&doubt, subject) {
         return finding;
     }
-    let name = |core: &str| super::source_name(core, subject.interface.as_ref());
+    let name = |core: &str| super::source_name(core, subject.interface());
     let (code, message, help): (_, String, _) = match &doubt.reason {
         Reason::NotProved => (
             "not-proved",
             "this could not be proved safe, and no failing run was found".into(),
-            match subject.interface {
+            match subject.interface() {
                 None => "if these values cannot occur, say why in `requires`, or in an `inv` on the loop",
                 Some(_) => "if these values cannot occur, rule them out with a `requires` clause, or test the bound next to the access",
             },
@@ -59,13 +59,21 @@ pub fn finding(doubt: Doubt, subject: &Subject, suggestion: Option<String>) -> F
         ),
         Reason::Internal(why) => ("internal", format!("ctgen gave up: {why}"), "please report this, with the source"),
     };
+    let alternatives =
+        Vec::from_iter(subject.translation().into_iter().flat_map(|it| it.alternatives()));
+    let message = match &alternatives[..] {
+        [] => message,
+        all => {
+            format!("{message}; the proof must cover each definition of {}", all.join(", and of "))
+        }
+    };
     let values = doubt.values.iter().map(|(core, value)| Binding::new(name(core), value));
     Finding {
-        location: doubt.place.and_then(|place| Location::of(place, &subject.statement)),
+        location: doubt.place.and_then(|place| Location::of(place, subject.statement())),
         values: values.collect(),
         goal: doubt.goal,
         invariants: doubt.invariants,
-        dropped_clauses: subject.statement.c.as_ref().map_or(Vec::new(), |it| it.dropped.clone()),
+        dropped_clauses: subject.statement().c.as_ref().map_or(Vec::new(), |it| it.dropped.clone()),
         help: Some(help.into()),
         suggestion,
         ..Finding::unknown("", code, message)
@@ -75,9 +83,11 @@ pub fn finding(doubt: Doubt, subject: &Subject, suggestion: Option<String>) -> F
 /// The finding if what could not be proved is that no run reaches a gap or a recursive call.
 fn unsupported(doubt: &Doubt, subject: &Subject) -> Option<Finding> {
     let is_open = matches!(doubt.reason, Reason::NotProved | Reason::Imprecise);
-    let (place, statement) = (doubt.place.filter(|_| is_open)?, &subject.statement);
+    let (place, statement) = (doubt.place.filter(|_| is_open)?, subject.statement());
     let help = Some("this costs the verdict only because a run may reach it".to_owned());
-    if let Some(gap) = subject.gaps.iter().find(|gap| gap.place == place) {
+    if let Some(gap) =
+        subject.translation().into_iter().flat_map(|it| &it.gaps).find(|gap| gap.place == place)
+    {
         let invalid = Finding::invalid("", gap.error.clone());
         return Some(Finding { verdict: Verdict::Unknown, code: "unsupported", help, ..invalid });
     }

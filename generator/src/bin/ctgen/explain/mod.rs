@@ -6,10 +6,11 @@ pub mod doubt;
 pub mod input;
 
 use crate::finding::{Binding, Finding, Location, Verdict};
-use c_frontend::{GhostKind, Interface};
+use c_frontend::{Checks, GhostKind, Interface, Translation};
 use certs_format::program::Place;
 use ctcheck::Checked;
 use ctcheck::Verdict as Established;
+use ctcheck::runs::Fault;
 use std::fmt;
 
 /// Gives the source text at a place, if it is at hand.
@@ -41,13 +42,19 @@ pub fn source_name(core: &str, interface: Option<&Interface>) -> String {
 }
 
 /// The finding for a certificate that the checker has accepted.
-pub fn certified(checked: &Checked, interface: Option<&Interface>, quote: Quote) -> Finding {
+pub fn certified(
+    checked: &Checked,
+    interface: Option<&Interface>,
+    translation: Option<&Translation>,
+    quote: Quote,
+) -> Finding {
     let statement = &checked.certificate.statement;
     let build = statement.c.clone();
     let (assumptions, dropped_clauses) =
         build.map(|it| (it.assumptions, it.dropped)).unwrap_or_default();
     let target = ctcheck::cli::print::target(statement).map(str::to_owned);
-    let common = Finding { target, assumptions, dropped_clauses, ..Finding::default() };
+    let checks = ctcheck::cli::print::checks(statement);
+    let common = Finding { target, checks, assumptions, dropped_clauses, ..Finding::default() };
     match &checked.verdict {
         Established::Safe(proved) => Finding {
             verdict: Verdict::Safe,
@@ -59,10 +66,21 @@ pub fn certified(checked: &Checked, interface: Option<&Interface>, quote: Quote)
         },
         Established::Unsafe { input, failure } => {
             let bug = bug::Bug::new(checked, failure, interface, quote);
+            let checks = translation.filter(|_| failure.fault == Fault::Assertion);
+            let (code, message) = match checks.map(|it| it.checks_at(failure.place)) {
+                Some(Checks { assert: true, overflow: true, .. }) => {
+                    ("assertion", "the assertion fails, or its arithmetic overflows".into())
+                }
+                Some(Checks { assert: true, .. }) => ("assertion", "the assertion fails".into()),
+                Some(Checks { overflow: true, .. }) => {
+                    ("overflow", "signed overflow, division by zero or a shift out of range".into())
+                }
+                _ => (bug.code(), bug.to_string()),
+            };
             Finding {
                 verdict: Verdict::Unsafe,
-                code: bug.code(),
-                message: bug.to_string(),
+                code,
+                message,
                 location: Location::of(failure.place, statement),
                 values: input::describe(checked, input, interface),
                 ..common

@@ -114,7 +114,8 @@ fn result(finding: &Finding) -> Option<Value> {
     lines.extend(details(finding).iter().map(|(label, text)| format!("{label}: {text}")));
     lines.extend(finding.suggestion.clone());
     // It leaves the line out, so that an alert survives edits above it.
-    let identity = format!("{}\n{}\n{}", rule.id, finding.file, function.unwrap_or_default());
+    let mut identity = format!("{}\n{}\n{}", rule.id, finding.file, function.unwrap_or_default());
+    identity.extend(finding.configuration.as_deref());
     Some(json!({
         "ruleId": rule.id,
         "ruleIndex": index,

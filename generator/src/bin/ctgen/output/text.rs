@@ -70,6 +70,8 @@ pub fn diagnostics<'a>(
 /// The labelled lines under a finding's first.
 pub fn details(finding: &Finding) -> Vec<(&'static str, String)> {
     let mut lines = Vec::new();
+    lines.extend(finding.configuration.clone().map(|flags| ("built with", flags)));
+    lines.extend((!finding.checks.is_empty()).then(|| ("checks", finding.checks.join(", "))));
     lines.extend(finding.goal.clone().map(|goal| ("not proved", goal)));
     if !finding.values.is_empty() {
         let label =

@@ -54,6 +54,7 @@ pub fn render(section: &Section) -> Markup {
                         @else { " — of the condition: the obligations hold at these values, and so at all." }
                     }
                 }
+                @if !finding.checks.is_empty() { dt { "Also checked" } dd { (finding.checks.join(", ")) } }
                 @for assumption in &finding.assumptions { dt { "Assumes" } dd { (prose(assumption)) } }
                 @for clause in &finding.dropped_clauses { dt { "Proved without" } dd { (printable(clause)) } }
             }

@@ -7,12 +7,13 @@ mod picture;
 
 use crate::archive::write_whole;
 use crate::arguments::Report;
-use c_frontend::{Interface, Unit};
+use c_frontend::{Interface, Translation, Unit};
 use certs_format::program::Place;
-use certs_format::statement::{SourceFile, Statement};
+use certs_format::statement::{CBuild, SourceFile, Statement};
 use ctcheck::Checked;
 use ctcheck::cli::archive::{Finding, audit};
 use ctcheck::cli::build::Loader;
+use ctcheck::cli::coverage::Omission;
 use ctcheck::cli::source::Sources;
 use ctcheck::cli::{Stop, terminal};
 use maud::{DOCTYPE, PreEscaped, html};
@@ -29,18 +30,21 @@ pub struct Section<'a> {
     /// The text of each of the statement's files, where it is at hand.
     texts: Vec<Option<String>>,
     interface: Option<Interface>,
+    translation: Option<Translation>,
 }
 
 /// The sources at hand. They are only shown if they have the certified digests.
 struct Shelf {
     sources: Sources,
     loader: Loader,
-    units: BTreeMap<String, Option<Unit>>,
+    /// Each file in all its configurations.
+    units: BTreeMap<String, Vec<Unit>>,
 }
 
 pub fn run(arguments: &Report) -> Result<u8, Stop> {
     let mut compared = Sources::open_with(arguments.source.as_deref(), &arguments.build)?;
     let findings = audit(&arguments.path, compared.as_mut(), ctgen::explain)?;
+    let omissions = compared.as_mut().map(Sources::omissions).unwrap_or_default();
     let root = arguments.source.as_deref().unwrap_or(Path::new("."));
     let mut shelf = Shelf {
         sources: Sources::with(root, &arguments.build)?,
@@ -61,7 +65,7 @@ pub fn run(arguments: &Report) -> Result<u8, Stop> {
                 style { (PreEscaped(include_str!("style.css"))) }
             }
             body {
-                (overview::render(&arguments.path, &findings, &sections, compared.is_some()))
+                (overview::render(&arguments.path, &findings, &sections, &omissions, compared.is_some()))
                 @for section in &sections { (function::render(section)) }
             }
         }
@@ -81,6 +85,9 @@ pub fn run(arguments: &Report) -> Result<u8, Stop> {
         "{summary}wrote {}\n",
         terminal::printable(&output.display().to_string())
     ))?;
+    if arguments.complete && omissions.iter().any(Omission::is_file) {
+        return Ok(ctcheck::cli::REJECTED);
+    }
     Ok(ctcheck::cli::status(&findings, arguments.allow_unproved))
 }
 
@@ -91,9 +98,12 @@ impl Section<'_> {
     }
 
     fn finding(&self) -> crate::finding::Finding {
-        crate::explain::certified(self.checked, self.interface.as_ref(), &|place| {
-            self.text_at(place)
-        })
+        crate::explain::certified(
+            self.checked,
+            self.interface.as_ref(),
+            self.translation.as_ref(),
+            &|place| self.text_at(place),
+        )
     }
 }
 
@@ -105,7 +115,7 @@ impl Shelf {
             None => vec![Some(statement.program.clone())],
             Some(_) => statement.files.iter().map(|file| self.text(file)).collect(),
         };
-        let interface = self.interface(statement);
+        let (interface, translation) = self.lowered(statement).unzip();
         Some(Section {
             id: format!("f{number}"),
             verdict: finding.verdict(),
@@ -113,6 +123,7 @@ impl Shelf {
             checked,
             texts,
             interface,
+            translation: translation.flatten(),
         })
     }
 
@@ -123,19 +134,33 @@ impl Shelf {
     }
 
     /// The C names and types of the inputs. The options are the user's, never the certificate's.
-    fn interface(&mut self, statement: &Statement) -> Option<Interface> {
-        let paths: Vec<_> = statement.c.as_ref()?.units.iter().map(|unit| &unit.path).collect();
+    fn lowered(&mut self, statement: &Statement) -> Option<(Interface, Option<Translation>)> {
+        let CBuild { target, units, .. } = statement.c.as_ref()?;
+        let mut paths = Vec::from_iter(units.iter().map(|unit| &unit.path));
         for &path in &paths {
             self.units.entry(path.clone()).or_insert_with(|| {
-                self.sources.read(path).ok()?;
-                self.loader.load(path).ok()
+                let listed =
+                    self.loader.database().map(|all| all.iter().filter(|it| it.path() == path));
+                let commands = listed
+                    .map_or_else(|| vec![self.loader.unlisted(path)], |it| it.cloned().collect());
+                let readable =
+                    commands.iter().filter(|it| !it.is_c() || self.sources.read(path).is_ok());
+                readable.filter_map(|command| self.loader.load(command).ok()).collect()
             });
         }
-        let units: Vec<_> =
-            paths.iter().map(|path| self.units[*path].as_ref()).collect::<Option<_>>()?;
-        let lowered =
-            c_frontend::lower_as(&statement.c.as_ref()?.target, &units, 0, &statement.entry)
-                .ok()?;
-        (lowered.statement.program == statement.program).then_some(lowered.interface)
+        // An older translation takes its units in the certificate's order, and today's in the project's.
+        if !c_frontend::is_older(target) {
+            paths.sort();
+            paths.dedup();
+        }
+        let all = Vec::from_iter(paths.iter().flat_map(|path| &self.units[*path]));
+        let mut own = (0..all.len()).filter(|&index| Some(all[index].options()) == units.first());
+        own.find_map(|index| {
+            let lowered = c_frontend::lower_as(target, &all, index, &statement.entry).ok()?;
+            let translation =
+                || c_frontend::translate_as(target, &all, index, &statement.entry).ok();
+            (lowered.statement.program == statement.program)
+                .then(|| (lowered.interface, translation()))
+        })
     }
 }

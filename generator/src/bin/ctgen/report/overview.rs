@@ -4,6 +4,7 @@ use super::Section;
 use crate::explain::plural;
 use certs_format::archive::{SUMS, digest};
 use ctcheck::cli::archive::{Finding, read};
+use ctcheck::cli::coverage::Omission;
 use ctcheck::cli::print::target;
 use ctcheck::cli::source::main_file;
 use ctcheck::cli::terminal::printable;
@@ -68,6 +69,7 @@ pub fn render(
     archive: &Path,
     findings: &[Finding],
     sections: &[Section],
+    omissions: &[Omission],
     compared: bool,
 ) -> Markup {
     let count = |verdict| findings.iter().filter(|finding| finding.verdict() == verdict).count();
@@ -94,6 +96,15 @@ pub fn render(
             @if count("loose") > 0 { p { b { "This is no archive: " } "nothing says that these certificates are all there should be." } }
         }
         section #verdicts { h2 { "Verdicts" } (verdicts(findings, sections)) }
+        @if !omissions.is_empty() {
+            section #omissions { h2 { "Not covered" } ul { @for omission in omissions {
+                li {
+                    code { (printable(&omission.file)) }
+                    @if let Some(function) = &omission.function { ": " code { (printable(function)) } }
+                    ": " (omission.reason())
+                }
+            }}}
+        }
         section #assumptions { h2 { "Assumptions" } (assumptions(sections)) }
         section #terms {
             h2 { "How to read a proof" }
@@ -150,7 +161,7 @@ fn assumptions(sections: &[Section]) -> Markup {
         ul {
             li { "Every caller meets the contract of the function that it calls." }
             @if !targets.is_empty() {
-                li { "C is compiled for " (Vec::from_iter(targets).join(" and ")) " with " code { "-fno-strict-overflow" } ", runs in one thread, and never runs out of stack." }
+                li { "C is compiled for " (Vec::from_iter(targets).join(" and ")) " with " code { "-fno-strict-overflow" } ", unless a verdict says otherwise. It runs in one thread, and never runs out of stack." }
             }
             @for (assumption, sections) in users {
                 li { (prose(assumption)) span.quiet { " — in" @for section in sections { " " (link(section)) } } }

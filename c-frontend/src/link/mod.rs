@@ -1,0 +1,6 @@
+//! What the units of a project offer each other, and whoever calls them from outside.
+
+pub mod entries;
+pub mod escapes;
+mod members;
+pub mod symbols;
