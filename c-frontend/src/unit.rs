@@ -253,7 +253,8 @@ impl Unit {
         self.fingerprint.get_or_init(|| {
             let Settings { has_gnu_inline, has_common, rewrites_calls, rewrites_loops, .. } =
                 self.settings;
-            let settings = [has_gnu_inline, has_common, rewrites_calls, rewrites_loops];
+            let knows_library = self.settings.knows_library;
+            let settings = [has_gnu_inline, has_common, knows_library, rewrites_calls, rewrites_loops];
             let pragmas = [&self.weak, &self.aliased].map(BTreeSet::from_iter);
             let mut text = format!("{} {settings:?} {:?} {pragmas:?}", self.target, self.packing);
             text.extend(self.tokens.iter().flat_map(|token| ["\n", &token.text]));

@@ -18,6 +18,8 @@ pub struct Settings {
     pub has_gnu_inline: bool,
     /// Whether a variable without an initialiser gives way to another definition.
     pub has_common: bool,
+    /// Whether the compiler is sure to know the types of library functions that are not declared.
+    pub knows_library: bool,
     /// Whether the compiler may turn a call of the C library into one of another function.
     pub rewrites_calls: bool,
     /// Whether it may turn a loop into a call of `memset` or its kin.
@@ -53,6 +55,10 @@ impl Settings {
             is_strict: has("__STRICT_ANSI__"),
             has_gnu_inline: has("__GNUC_GNU_INLINE__"),
             has_common: last(&["-fcommon"], &["-fno-common"]),
+            knows_library: rewrites_calls
+                && !has("__STRICT_ANSI__")
+                && !has("__clang__")
+                && !command.compiler.flags().iter().any(|it| it.starts_with("-fno-builtin-")),
             rewrites_calls,
             rewrites_loops: is_optimised
                 && (last(&patterns, &no_patterns)

@@ -39,12 +39,22 @@ pub fn slot_type(cx: &Context, slot: Slot) -> Type {
     }
 }
 
+/// Whether a call would go wrong if the compiler took the function for an `int f()`.
+fn needs_type(name: &str, model: &Model) -> bool {
+    let is_wide = |slot: &Slot| matches!(slot, Slot::Long | Slot::LongLong | Slot::U64 | Slot::Size);
+    !name.starts_with("__")
+        && (!matches!(model.returns, Slot::Int | Slot::Void) || model.takes.iter().any(is_wide))
+}
+
 /// The type of a call. GCC knows those of library functions that are not declared.
 pub fn result_type(cx: &mut Context, call: &Call) -> Result<Type> {
     let unknown = |cx: &Context| cx.unsupported(format!("`{}` without a declaration", call.name));
     match libc::find(call.name) {
         _ if call.signature.is_some() => Ok(call.returns()),
         _ if listed(NEED_DECLARATION, call.name) => Err(unknown(cx)),
+        Some(model) if !cx.unit().settings.knows_library && needs_type(call.name, model) => {
+            Err(unknown(cx))
+        }
         Some(model) if model.returns == Slot::Double => {
             let plain = libc::plain_name(call.name);
             let suffix = plain.chars().next_back().filter(|_| !model.names.contains(&plain));
