@@ -1,5 +1,6 @@
 //! Runs the two programs in scratch folders, as a user would.
 
+use certs_format::archive::{SUMS, digest, print_sums};
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -86,6 +87,14 @@ impl Project {
         let text = self.read(path);
         assert!(text.contains(old), "{path} does not hold {old:?}");
         self.write(path, text.replace(old, new));
+    }
+
+    /// Makes an archive's `SHA256SUMS` match its folder, as a forger would.
+    pub fn reseal(&self, archive: &str) {
+        let mut files = tree(&self.path(archive));
+        files.remove(Path::new(SUMS));
+        let sums = files.iter().map(|(name, bytes)| (name.display().to_string(), digest(bytes)));
+        self.write(Path::new(archive).join(SUMS), print_sums(&sums.collect()));
     }
 
     pub fn ctgen(&self, arguments: &[&str]) -> Run {

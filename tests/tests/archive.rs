@@ -1,6 +1,5 @@
 //! Writing an archive, writing it again, and what `ctcheck` refuses in one.
 
-use certs_format::archive::{digest, print_sums};
 use certs_format::container::Certificate;
 use end_to_end::{Project, Run, tree};
 use std::fs;
@@ -22,19 +21,11 @@ fn proved() -> Project {
     project
 }
 
-/// Makes `SHA256SUMS` match the folder, as a forger would.
-fn reseal(project: &Project) {
-    fs::remove_file(project.path("certs/SHA256SUMS")).unwrap();
-    let files = tree(&project.path("certs"));
-    let sums = files.iter().map(|(name, bytes)| (name.display().to_string(), digest(bytes)));
-    project.write("certs/SHA256SUMS", print_sums(&sums.collect()));
-}
-
 fn forge(project: &Project, change: impl FnOnce(&mut Certificate)) {
     let mut certificate = Certificate::decode(&fs::read(project.path(DECODE)).unwrap()).unwrap();
     change(&mut certificate);
     project.write(DECODE, certificate.encode());
-    reseal(project);
+    project.reseal("certs");
 }
 
 #[test]
@@ -104,7 +95,7 @@ fn a_missing_extra_or_damaged_certificate_is_named() {
 fn the_sources_expose_a_certificate_dropped_along_with_the_lists() {
     let project = proved();
     fs::remove_file(project.path(DECODE)).unwrap();
-    reseal(&project);
+    project.reseal("certs");
     check(&project, &["--allow-unproved"]).exits(3).says("no certificate for frame_decode");
     project.shell("rm certs/SHA256SUMS certs/UNPROVED.tsv").exits(0);
     check(&project, &[]).exits(3).says("no certificate for frame_decode");

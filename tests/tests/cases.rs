@@ -108,6 +108,12 @@ fn dialect() {
     run_group("dialect/");
 }
 
+/// Faults that only the compiler, the linker or a callee's contract brings out.
+#[test]
+fn holes() {
+    run_group("holes/");
+}
+
 /// Safe programs that the method cannot prove.
 #[test]
 fn outside() {

@@ -1,5 +1,6 @@
 //! Past each limit, both programs refuse clearly and soon, within 1 GB of address space.
 
+use certs_format::archive::print_records;
 use certs_format::container::{Certificate, Claim};
 use certs_format::limits;
 use certs_format::statement::Statement;
@@ -18,14 +19,21 @@ fn list(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String
     (0..count).map(item).collect::<Vec<_>>().join(separator)
 }
 
-fn check_claim(body: &str, claim: Claim) -> Run {
-    let statement =
-        Statement { entry: "f".to_owned(), program: program(body), files: Vec::new(), c: None };
-    let project = Project::with(&[]);
-    project.write("f.cert", Certificate { statement, claim }.encode());
-    let run = project.shell(&format!("TIMEFORMAT='%U s'; {GUARD} ctcheck f.cert"));
+fn certificate(program: String, claim: Claim) -> Vec<u8> {
+    let statement = Statement { entry: "f".to_owned(), program, files: Vec::new(), c: None };
+    Certificate { statement, claim }.encode()
+}
+
+fn check(project: &Project, arguments: &str) -> Run {
+    let run = project.shell(&format!("TIMEFORMAT='%U s'; {GUARD} ctcheck {arguments}"));
     println!("{:?}: {}", std::thread::current().name(), run.stderr.trim());
     run
+}
+
+fn check_claim(body: &str, claim: Claim) -> Run {
+    let project = Project::with(&[]);
+    project.write("f.cert", certificate(program(body), claim));
+    check(&project, "f.cert")
 }
 
 #[track_caller]
@@ -202,4 +210,58 @@ fn a_run_that_is_too_long() {
     let numbers =
         format!("input object 0 at 0 length 1 = {}", "1 ".repeat(limits::INPUT_NUMBERS + 1));
     check_claim("a[256]", Claim::Refutation(numbers)).exits(3).says("the refutation is malformed");
+}
+
+#[test]
+fn a_run_of_costly_steps() {
+    let wide = |bits: usize| format!("{}3", "1000000007 * ".repeat(bits / 30));
+    let numbers = format!("let x := {} in let y := {} in", wide(1000), wide(500));
+    let ranges = "let b := alloc(1000000, false) in for i in [0 to 499999] do b[2 * i] := i;";
+    for body in [
+        format!("{numbers} while true do {{ {} }}", "x / y; x % y;".repeat(50)),
+        format!("{numbers} while true do {{ {} }}", "y * y; x + x; x; x; x;".repeat(50)),
+        format!("{ranges} while true do copy(b, b + 1, 999999)"),
+        format!("{ranges} while true do copy(b + 2 * (any(int) + 99999), b, 3)"),
+        format!("{ranges} var k := 1 in while true do {{ k := k * 48271 % 999983; b[k] := b[k] }}"),
+    ] {
+        check_claim(&body, Claim::Refutation(String::new())).exits(3).says("exceeds a limit");
+    }
+}
+
+#[test]
+#[ignore = "slow without optimisation"]
+fn many_certificates_that_expand_to_large_programs() {
+    let macros = list(17, "\n", |k| format!("def m{}(x) {{ m{k}(x); m{k}(x) }}", k + 1));
+    let text = format!("def m0(x) {{ x }}\n{macros}\n{}", program("m17(n); a[256]"));
+    let (project, bytes) = (Project::with(&[]), certificate(text, Claim::Refutation(String::new())));
+    (0..60).for_each(|k| project.write(format!("certs/{k}.cert"), &bytes));
+    check(&project, "certs").exits(1).says("60 unsafe");
+    check(&project, "certs --format json").exits(1).says("\"unsafe\": 60");
+}
+
+#[test]
+#[ignore = "slow without optimisation"]
+fn lists_of_the_largest_size() {
+    let (project, heading) = (Project::with(&[]), print_records(&[]));
+    let row = "unproved\ta\tb\t-\tc\n";
+    let count = (limits::CERTIFICATE_BYTES - heading.len()) / row.len();
+    project.write("rows/UNPROVED.tsv", heading.clone() + &row.repeat(count));
+    project.reseal("rows");
+    let line = |k| format!("{k:064}  {k:07}.cert");
+    let lines = list(limits::CERTIFICATE_BYTES / 80, "\n", line);
+    project.write("sums/UNPROVED.tsv", heading);
+    project.reseal("sums");
+    project.write("sums/SHA256SUMS", project.read("sums/SHA256SUMS") + &lines);
+    for archive in ["rows", "sums"] {
+        for options in ["", "--format json", "--source ."] {
+            check(&project, &format!("{archive} {options} > /dev/null")).exits(3);
+        }
+    }
+}
+
+#[test]
+fn many_sibling_archives() {
+    let project = Project::with(&[]);
+    (0..10_000).for_each(|k| project.write(format!("all/{k}/SHA256SUMS"), ""));
+    check(&project, "all").exits(3).says("10000 rejected");
 }
