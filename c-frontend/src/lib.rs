@@ -7,6 +7,7 @@
 mod build;
 mod checks;
 mod control;
+mod dialect;
 mod elaborate;
 mod emit;
 mod error;

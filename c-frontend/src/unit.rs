@@ -22,7 +22,7 @@ use crate::parse::outline::{Item, outline};
 use crate::parse::stream::{File, Macros, Stream};
 use crate::parse::syntax::Parsed;
 use crate::parse::{self, comments};
-use crate::{Entry, Error};
+use crate::{Entry, Error, dialect};
 
 /// A preprocessed translation unit.
 pub struct Unit {
@@ -32,7 +32,8 @@ pub struct Unit {
     pub(crate) target: Target,
     pub(crate) settings: Settings,
     has_flagged_marker: bool,
-    tokens: Vec<Token>,
+    pub(crate) option_pragma: Option<Position>,
+    pub(crate) tokens: Vec<Token>,
     pub(crate) files: Vec<File>,
     pub(crate) items: Vec<Item>,
     /// The items that declare each variable, function, typedef name and enumerator.
@@ -46,7 +47,7 @@ pub struct Unit {
     pub(crate) aliased: HashSet<String>,
     pub(crate) logic: Definitions,
     symbols: OnceLock<Symbols>,
-    escaping: OnceLock<HashSet<String>>,
+    escaping: OnceLock<escapes::Escaping>,
     fingerprint: OnceLock<String>,
     /// The same file as translations 1 and 2 read it.
     legacy: OnceLock<Result<legacy::Unit, Error>>,
@@ -86,8 +87,12 @@ pub fn load_command(root: &Path, command: &Command) -> Result<Unit, Error> {
     {
         return Err(in_file(path, precompiled::shadows(root, &file)));
     }
-    let unit = Unit::new(command, root, (target, Settings::of(command, &text)), stream);
-    unit.check_dialect()?;
+    let settings = Settings::of(command, &text);
+    if settings.is_clang && command.adds_to_precompiled {
+        return Err(in_file(path, "its precompiled header is made without some of its -D and -U"));
+    }
+    let unit = Unit::new(command, root, (target, settings), stream);
+    dialect::check(&unit)?;
     // The parser lacks some extensions, so the compiler decides whether the user is at fault.
     if (0..unit.items.len()).any(|item| unit.is_project_item(item) && unit.parsed(item).is_err()) {
         compiler::check_syntax(compiler, root, &unit.plain_text(), path)?;
@@ -99,11 +104,12 @@ impl Unit {
     fn new(
         command: &Command,
         root: &Path,
-        (target, settings): (Target, Settings),
+        (target, mut settings): (Target, Settings),
         stream: Stream,
     ) -> Self {
         let has_flagged_marker = stream.has_flagged_marker();
-        let Stream { tokens, files, macros, packing, mut weak, aliased, .. } = stream;
+        let Stream { tokens, files, macros, packing, mut weak, aliased, option_pragma, .. } =
+            stream;
         let (mut items, typedefs) = outline(&tokens);
         let (mut names, mut tags) = (HashMap::<_, Vec<_>>::new(), HashMap::new());
         let mut last_end = HashMap::new();
@@ -125,6 +131,9 @@ impl Unit {
             }
             last_end.insert(last.at.file, last.at);
         }
+        let is_optimised =
+            option_pragma.is_some() || items.iter().any(|it| it.has_attribute("optimize"));
+        settings.rewrites_loops |= is_optimised && settings.rewrites_calls;
         let originals = files.iter().filter_map(|file| file.original.as_ref());
         let logic =
             clauses::definitions(originals.flat_map(comments::Original::judged_annotations));
@@ -135,6 +144,7 @@ impl Unit {
             target,
             settings,
             has_flagged_marker,
+            option_pragma,
             tokens,
             files,
             items,
@@ -159,30 +169,6 @@ impl Unit {
             Self::new(command, root, (Target::X86_64, Settings::default()), Stream::default());
         let text = comments::read_source(root, command.path()).unwrap_or_default();
         Self { symbols: Symbols::of_text(command.path(), &text).into(), ..unit }
-    }
-
-    /// Refuses what the parser would read in another way than the unit's `-std` does.
-    fn check_dialect(&self) -> Result<(), Error> {
-        let Settings { is_strict, version, .. } = self.settings;
-        let mut files = self.files.iter();
-        if let Some(file) =
-            files.find(|it| is_strict && it.original.as_ref().is_some_and(|it| it.has_trigraph))
-        {
-            return Err(in_file(&file.path, "the trigraphs `??=` and `??/` are not supported"));
-        }
-        let is_c23 = version > 201_710;
-        let differs = |token: &&Token| match token.text.as_str() {
-            "asm" => is_strict,
-            "typeof" => is_strict && !is_c23,
-            text => is_c23 && (text == "auto" || text.starts_with("u8\"")),
-        };
-        match self.tokens.iter().find(differs) {
-            Some(token) => {
-                Err(self
-                    .error(token.at, format!("not supported under this -std: `{}`", token.text)))
-            }
-            None => Ok(()),
-        }
     }
 
     /// The command that it was loaded with.
@@ -239,9 +225,26 @@ impl Unit {
         self.symbols.get_or_init(|| Symbols::of_unit(self))
     }
 
-    /// Whether the address of what this name stands for may leave the unit.
-    pub(crate) fn lets_escape(&self, name: &str) -> bool {
-        self.escaping.get_or_init(|| escapes::escaping(self)).contains(name)
+    /// Whether the address of what this name stands for may leave the unit. Unless it `is_open`, only
+    /// the system can get at it.
+    pub(crate) fn lets_escape(&self, name: &str, is_open: bool) -> bool {
+        let escaping = self.escaping.get_or_init(|| escapes::escaping(self));
+        escaping.to_system.contains(name) || (is_open && escaping.to_callers.contains(name))
+    }
+
+    /// Whether it has a `main` that no other can replace.
+    pub(crate) fn is_program(&self) -> bool {
+        match self.command.is_c() {
+            true => self.body_of("main").is_some() && !self.is_weak("main"),
+            false => self.symbols().is_program,
+        }
+    }
+
+    /// Whether assembly at file scope gives the linker a symbol, for which no proof can stand.
+    pub fn exports_assembly(&self) -> bool {
+        let attributes =
+            self.items.iter().filter(|it| it.is_assembly()).flat_map(|it| &it.attributes);
+        attributes.into_iter().any(|it| it.name == "asm" && it.text().contains(".glob"))
     }
 
     /// Whether two commands compile one file to the same code, as for a static and a shared library.
@@ -251,10 +254,9 @@ impl Unit {
 
     fn fingerprint(&self) -> &str {
         self.fingerprint.get_or_init(|| {
-            let Settings { has_gnu_inline, has_common, rewrites_calls, rewrites_loops, .. } =
-                self.settings;
-            let knows_library = self.settings.knows_library;
-            let settings = [has_gnu_inline, has_common, knows_library, rewrites_calls, rewrites_loops];
+            // A static and a shared library may be built from one file.
+            let mut settings = self.settings.without_assumptions();
+            settings.is_shared = false;
             let pragmas = [&self.weak, &self.aliased].map(BTreeSet::from_iter);
             let mut text = format!("{} {settings:?} {:?} {pragmas:?}", self.target, self.packing);
             text.extend(self.tokens.iter().flat_map(|token| ["\n", &token.text]));

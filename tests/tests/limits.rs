@@ -233,7 +233,8 @@ fn a_run_of_costly_steps() {
 fn many_certificates_that_expand_to_large_programs() {
     let macros = list(17, "\n", |k| format!("def m{}(x) {{ m{k}(x); m{k}(x) }}", k + 1));
     let text = format!("def m0(x) {{ x }}\n{macros}\n{}", program("m17(n); a[256]"));
-    let (project, bytes) = (Project::with(&[]), certificate(text, Claim::Refutation(String::new())));
+    let (project, bytes) =
+        (Project::with(&[]), certificate(text, Claim::Refutation(String::new())));
     (0..60).for_each(|k| project.write(format!("certs/{k}.cert"), &bytes));
     check(&project, "certs").exits(1).says("60 unsafe");
     check(&project, "certs --format json").exits(1).says("\"unsafe\": 60");

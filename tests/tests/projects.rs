@@ -79,7 +79,13 @@ fn run_all(files: &[&str], needs_more: bool) {
     assert!(!cases.is_empty());
     let faults = cases.iter().filter_map(|(name, case)| Some(format!("{name}, {}", case.fault()?)));
     let faults = Vec::from_iter(faults);
-    assert!(faults.is_empty(), "{} of {} failed\n\n{}", faults.len(), cases.len(), faults.join("\n"));
+    assert!(
+        faults.is_empty(),
+        "{} of {} failed\n\n{}",
+        faults.len(),
+        cases.len(),
+        faults.join("\n")
+    );
 }
 
 #[test]

@@ -13,6 +13,8 @@ const MAX_ARGUMENTS: usize = 100_000;
 
 /// The spec files that come with a toolchain. Any other could run a program.
 const SPECS: &str = "nano.specs nosys.specs rdimon.specs picolibc.specs";
+/// Where Linux distributions keep theirs.
+const SPEC_FOLDERS: [&str; 2] = ["/usr/share/dpkg/", "/usr/lib/rpm/redhat/"];
 
 /// What the arguments say. Each path is absolute, but for those of `forced`.
 #[derive(Default)]
@@ -24,7 +26,24 @@ pub struct Arguments {
     /// `-include` or `-imacros`, and the name as it is written.
     pub forced: Vec<(&'static str, String)>,
     pub precompiled: Option<PathBuf>,
+    pub inputs: Vec<PathBuf>,
     pub output: Option<PathBuf>,
+}
+
+/// Splits the `command` of a record, unless a shell would substitute a part of it.
+pub fn split_command(command: &str) -> Result<Vec<String>, String> {
+    let (mut rest, mut quote) = (command.chars(), None);
+    while let Some(character) = rest.next() {
+        match (character, quote) {
+            (_, Some(open)) if character == open => quote = None,
+            (_, Some('\'')) => {}
+            ('\\', _) => drop(rest.next()),
+            ('"' | '\'', None) => quote = Some(character),
+            ('$' | '`', _) => return Err(format!("a shell would substitute its `{character}`")),
+            _ => {}
+        }
+    }
+    shell_words::split(command).map_err(|error| error.to_string())
 }
 
 /// Splits a response file as GCC does. Unlike a shell, it knows no comment.
@@ -58,7 +77,8 @@ pub fn expanded(arguments: &[String], directory: &Path) -> Result<Vec<String>, S
         };
         let bytes = read_source(directory, name)
             .map_err(|error| format!("the response file `{argument}`: {}", error.message))?;
-        pending.extend(words_of(&String::from_utf8_lossy(&bytes)).into_iter().rev());
+        let text = String::from_utf8_lossy(&bytes);
+        pending.extend(words_of(text.trim_start_matches('\u{feff}')).into_iter().rev());
         files += 1;
         if files > MAX_RESPONSE_FILES || pending.len() + all.len() > MAX_ARGUMENTS {
             return Err(format!("the response file `{argument}` makes the command too long"));
@@ -67,8 +87,8 @@ pub fn expanded(arguments: &[String], directory: &Path) -> Result<Vec<String>, S
     Ok(all)
 }
 
-/// The compiler proper gets these after all others, whatever their place.
-fn with_preprocessor_flags_last(arguments: &[String]) -> Vec<&str> {
+/// The compiler proper gets these macros and folders after all others, whatever their place.
+fn with_preprocessor_flags_last(arguments: &[String]) -> Result<Vec<&str>, String> {
     let (mut own, mut handed_on) = (Vec::new(), Vec::new());
     let mut rest = arguments.iter().map(String::as_str);
     while let Some(argument) = rest.next() {
@@ -82,8 +102,13 @@ fn with_preprocessor_flags_last(arguments: &[String]) -> Vec<&str> {
             None => own.push(argument),
         }
     }
-    own.extend(handed_on);
-    own
+    // Each compiler puts other flags in an order of its own.
+    match handed_on.iter().find(|flag| flags::effect(flag) == Effect::Passed) {
+        Some(flag) => {
+            Err(format!("`{flag}` is not supported as a flag for the preprocessor alone"))
+        }
+        None => Ok([own, handed_on].concat()),
+    }
 }
 
 fn refusal(argument: &str) -> String {
@@ -94,7 +119,7 @@ impl Arguments {
     /// Reads what follows the compiler's name in a command that runs in `directory`.
     pub fn read(arguments: &[String], directory: &Path) -> Result<Self, String> {
         let (mut all, mut rest) =
-            (Self::default(), with_preprocessor_flags_last(arguments).into_iter());
+            (Self::default(), with_preprocessor_flags_last(arguments)?.into_iter());
         while let Some(argument) = rest.next() {
             all.add(argument, &mut rest, directory)?;
         }
@@ -117,7 +142,10 @@ impl Arguments {
         if !argument.starts_with('-') {
             // An input file, unless a shell or the compiler proper would make more of it.
             let is_open = argument.contains(['$', '`', '&', '|', ';']) || argument.starts_with('@');
-            return if is_open { Err(refusal(argument)) } else { Ok(()) };
+            if is_open {
+                return Err(refusal(argument));
+            }
+            self.inputs.push(directory.join(argument));
         } else if argument == "-include-pch" {
             self.precompiled = Some(directory.join(value(argument)?));
         } else if let Some(flag) = starts(&["-include", "--include=", "-imacros", "--imacros="]) {
@@ -138,7 +166,8 @@ impl Arguments {
             self.flags.push(format!("--target={}", value(argument)?));
         } else if let Some(flag) = starts(&["-specs=", "--specs"]) {
             let name = value(flag)?;
-            if !listed(SPECS, name) {
+            let mut in_system = SPEC_FOLDERS.iter().filter_map(|folder| name.strip_prefix(folder));
+            if !listed(SPECS, name) && in_system.all(|rest| rest.contains('/')) {
                 return Err(refusal(argument));
             }
             self.flags.push(format!("-specs={name}"));
@@ -151,7 +180,7 @@ impl Arguments {
         } else if argument != "-emit-pch" {
             let whole = if flags::takes_value(argument) { value(argument)? } else { argument };
             match flags::effect(argument) {
-                _ if flags::renames_symbols(whole) => return Err(refusal(whole)),
+                _ if flags::changes_symbols(whole) => return Err(refusal(whole)),
                 _ if flags::takes_value(argument) => {}
                 Effect::Passed => self.flags.push(argument.to_owned()),
                 Effect::Harmless => {}

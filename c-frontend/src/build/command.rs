@@ -1,5 +1,6 @@
 //! How one translation unit is compiled.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use certs_format::statement::UnitOptions;
@@ -20,8 +21,10 @@ pub struct Command {
     /// `-include` or `-imacros`, and a header.
     pub(crate) forced: Vec<(&'static str, Header)>,
     pub(crate) compiler: Compiler,
-    /// The precompiled headers that the build itself makes from what this command includes.
-    pub(crate) precompiled: Vec<PathBuf>,
+    /// The precompiled headers of the build, each with whether it is what its source is here.
+    pub(crate) precompiled: BTreeMap<PathBuf, bool>,
+    /// Whether it uses one that was made without some of its macros.
+    pub(crate) adds_to_precompiled: bool,
     pub(crate) origin: Origin,
 }
 
@@ -73,6 +76,11 @@ impl Command {
     pub(crate) fn search_path(&self) -> impl Iterator<Item = &str> {
         let of_kind = |kind| self.folders.iter().filter(move |(flag, _)| *flag == kind);
         FOLDERS.into_iter().flat_map(of_kind).map(|(_, folder)| folder.as_str())
+    }
+
+    /// The header folders that do not exist, as before a build has generated them.
+    pub fn absent_folders(&self, root: &Path) -> impl Iterator<Item = &str> {
+        self.search_path().filter(move |folder| !root.join(folder).exists())
     }
 
     /// What a certificate records of it.

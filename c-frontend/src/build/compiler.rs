@@ -93,7 +93,10 @@ impl Compiler {
         let mut process = Process::new(&self.program);
         process.current_dir(root).env_clear().env("LC_ALL", "C");
         let kept = KEPT_VARIABLES.iter().filter_map(|name| Some((name, std::env::var_os(name)?)));
-        process.envs(kept).args([mode, "-w"]).args(&self.flags);
+        // A pedantic compiler would refuse the text that is made for it here.
+        let flags =
+            self.flags.iter().filter(|it| mode == "-E" || !it.ends_with("-pedantic-errors"));
+        process.envs(kept).args([mode, "-w"]).args(flags);
         process
     }
 }

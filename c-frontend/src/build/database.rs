@@ -1,5 +1,6 @@
 //! Reads the compilation database that CMake, Meson and Bear write.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -11,6 +12,7 @@ use super::precompiled::{self, Precompiled};
 use super::{paths, programs};
 use crate::Error;
 use crate::error::in_file;
+use crate::parse::lexer::listed;
 
 #[derive(Deserialize)]
 struct Record {
@@ -82,10 +84,12 @@ pub fn commands(file: &Path, root: &Path, given: Option<&Compiler>) -> Result<Ve
             (Err(_), _) => {}
         }
     }
+    let recorded = HashSet::from_iter(entries.iter().map(|it| paths::relative(root, &it.file)));
     let mut all = Vec::new();
     for (mut command, source) in units {
         if let Some((entry, arguments)) = source
-            && let Err(why) = entry.add_forced(root, &mut command, &arguments, &headers)
+            && let Err(why) = require_records(root, &arguments.inputs, &recorded)
+                .and_then(|()| entry.add_forced(root, &mut command, &arguments, &headers))
         {
             command.origin = Origin::Refused(why);
         }
@@ -96,11 +100,27 @@ pub fn commands(file: &Path, root: &Path, given: Option<&Compiler>) -> Result<Ve
     Ok(all)
 }
 
+/// A command may compile several files, and each needs a record.
+fn require_records(
+    root: &Path,
+    inputs: &[PathBuf],
+    recorded: &HashSet<String>,
+) -> Result<(), String> {
+    let is_source = |input: &&PathBuf| {
+        input.extension().is_some_and(|it| listed("c i cc cpp cxx s S", &it.to_string_lossy()))
+    };
+    let mut sources = inputs.iter().filter(is_source).map(|input| paths::relative(root, input));
+    match sources.find(|source| !recorded.contains(source)) {
+        Some(source) => Err(format!("it also compiles {source}, which has no record of its own")),
+        None => Ok(()),
+    }
+}
+
 impl Entry {
     fn new(Record { directory, file, command, arguments }: Record) -> Self {
         let words = match (arguments, command) {
             (Some(arguments), _) => Ok(arguments),
-            (None, Some(command)) => shell_words::split(&command).map_err(|it| it.to_string()),
+            (None, Some(command)) => arguments::split_command(&command),
             (None, None) => Err("it has neither `arguments` nor `command`".to_owned()),
         };
         let words = words
@@ -135,7 +155,7 @@ impl Entry {
             (Some(language), _) => language,
             (_, Some("h" | "hh" | "hpp")) if programs::is_for_cpp(self.word(0)) => "c++-header",
             _ if programs::is_for_cpp(self.word(0)) => "c++",
-            (_, Some("c" | "i")) => "c",
+            (_, Some("c")) => "c",
             (_, Some("h")) => "c-header",
             _ => "other",
         }
@@ -185,15 +205,22 @@ impl Entry {
             let unknown = "`-include-pch` names a header that the database does not build alike";
             forced.extend(header.ok_or(unknown)?.headers());
         }
+        let is_used = |header: &&Precompiled| arguments.precompiled.iter().any(|it| header.is(it));
+        command.adds_to_precompiled =
+            made.iter().filter(is_used).any(|it| it.lacks_macros(command));
         let suitable = Vec::from_iter(made.iter().filter(|header| header.suits(command)));
         for (flag, name) in &arguments.forced {
-            let headers = self.find(root, command, (flag, name), &suitable)?;
+            let output = arguments.output.as_deref().map(paths::without_dots);
+            let headers = self.find(root, command, (flag, name), &suitable, output)?;
             // Clang is given both a precompiled header and its source, and reads only the first.
             let is_read =
                 arguments.precompiled.is_some() && headers.iter().all(|it| forced.contains(it));
             forced.extend(headers.into_iter().filter(|_| !is_read));
         }
-        command.precompiled = suitable.iter().filter_map(|header| header.in_place(root)).collect();
+        let in_place = Vec::from_iter(suitable.iter().filter_map(|header| header.in_place(root)));
+        let outputs = made.iter().map(|header| header.output.clone());
+        command.precompiled =
+            outputs.map(|file| (file.clone(), in_place.contains(&file))).collect();
         command.forced = forced;
         Ok(())
     }
@@ -201,15 +228,19 @@ impl Entry {
     fn find(
         &self,
         root: &Path,
-        command: &Command,
+        command: &mut Command,
         (flag, name): (&'static str, &str),
         made: &[&Precompiled],
+        output: Option<PathBuf>,
     ) -> Result<Vec<(&'static str, Header)>, String> {
-        let folders = command.search_path().map(|folder| root.join(folder));
+        let folders = Vec::from_iter(command.search_path().map(|folder| root.join(folder)));
+        // CMake precompiles a header by including it, and a new build starts without the result.
+        let is_stray = |file: &PathBuf| Some(paths::without_dots(file)) != output;
         for place in [self.directory.clone()].into_iter().chain(folders).map(|it| it.join(name)) {
             if let Some(header) = made.iter().find(|header| header.stands_for(&place)) {
+                command.adds_to_precompiled |= header.lacks_macros(command);
                 return Ok(header.headers());
-            } else if let Some(stray) = precompiled::beside(&place) {
+            } else if let Some(stray) = precompiled::beside(&place).filter(is_stray) {
                 return Err(precompiled::shadows(root, &stray));
             } else if place.is_file() {
                 return Ok(vec![(flag, Header::Path(paths::anchored(root, &place)))]);
@@ -230,7 +261,8 @@ fn refuse_own_specs(root: &Path, flags: &[String]) -> Result<(), String> {
         .filter_map(|flag| flag.strip_prefix("--sysroot="))
         .any(|it| Path::new(it).canonicalize().is_ok_and(|folder| folder.starts_with(root)));
     let mut specs = flags.iter().filter_map(|flag| flag.strip_prefix("-specs="));
-    match specs.find(|name| has_own_system || root.join(name).exists()) {
+    let is_own = |name: &str| root.join(name).starts_with(root) && root.join(name).exists();
+    match specs.find(|name| has_own_system || is_own(name)) {
         Some(name) => Err(format!("`-specs={name}` may name a file of the project")),
         None => Ok(()),
     }

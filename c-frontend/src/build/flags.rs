@@ -20,7 +20,7 @@ const UNSEEN: &str = "-fexec-charset* -finput-charset* -fwide-exec-charset* -fms
 
 /// These come before the wider patterns below. Some load code, or take the next argument.
 const REFUSED: &str = "-mllvm* -mmlir* -module* -meabi -mthread-model -multi* -main-file-name \
-    -mms-bitfields -mlong-double* -m16 -mx32 -gen-* -gcc-* -fmodule-* -fno-signed-bitfields \
+    -mms-bitfields -mlong-double* -mabi=ms -mregparm* -mrtd -m16 -mx32 -gen-* -gcc-* -fmodule-* -fno-signed-bitfields \
     -fprofile-use* -fauto-profile* -fsanitize-coverage*";
 
 const PASSED: &str = "-O* -std=* -ansi -m* -pthread -nostdinc -nostdlibinc -nobuiltininc \
@@ -31,7 +31,9 @@ const PASSED: &str = "-O* -std=* -ansi -m* -pthread -nostdinc -nostdlibinc -nobu
     -fsignaling-nans -fexcess-precision=* -ffp-contract=* -ffp-model=* -fcx-limited-range \
     -fstack-protector* -fcf-protection* -fsanitize=* -fexceptions -fnon-call-exceptions -finline \
     -fdollars-in-identifiers -fextended-identifiers -fno-finite-loops -fgnuc-version=* \
-    -ftree-loop-distribute-patterns -fhardened -fasynchronous-unwind-tables -funwind-tables";
+    -ftree-loop-distribute-patterns -fhardened -fasynchronous-unwind-tables -funwind-tables \
+    -ftrivial-auto-var-init=* -enable-trivial-auto-var-init-* -Wwrite-strings -Wno-write-strings \
+    -pedantic-errors --pedantic-errors -static -static-pie";
 
 const HARMLESS: &str = "-W* -w -g* -c -S -E -P -C -v -H -s -p -pg -pipe -pedantic* --pedantic* \
     -M -MM -MD -MMD -MP -MG -MF* -MT* -MQ* -MJ* -L* -l* -T* -static* -shared* -rdynamic -pie \
@@ -49,7 +51,7 @@ const HARMLESS: &str = "-W* -w -g* -c -S -E -P -C -v -H -s -p -pg -pipe -pedanti
     -ffunction-sections -fdata-sections -funique-section-names -faddrsig -fintegrated-as \
     -fzero-initialized-in-bss -fmerge-* -fkeep-* -ftoplevel-reorder -fomit-frame-pointer \
     -fstack-clash-protection -fstack-check* -fconserve-stack -fstack-reuse=* -ffixed-* \
-    -ftrivial-auto-var-init=* -fzero-call-used-regs=* -fzero-init-padding-bits=* \
+    -fpatchable-function-entry=* -fzero-call-used-regs=* -fzero-init-padding-bits=* \
     -fstrict-aliasing -fstrict-volatile-bitfields -fstrict-enums -fstrict-flex-arrays=* \
     -fdelete-null-pointer-checks -fisolate-erroneous-* -faggressive-loop-optimizations \
     -fallow-store-data-races -fsigned-bitfields -fno-unsigned-bitfields -frtti -fthreadsafe-statics \
@@ -60,10 +62,12 @@ const HARMLESS: &str = "-W* -w -g* -c -S -E -P -C -v -H -s -p -pg -pipe -pedanti
     -fcse-* -fcrossjumping -fjump-tables -fbit-tests -fthread-jumps -fif-conversion* -fivopts \
     -foptimize-* -fexpensive-optimizations -fstrength-reduce -fcaller-saves -fdefer-pop \
     -fpeephole* -frename-registers -fweb -ftracer -fshrink-wrap* -fsection-anchors -fdce -fdse \
-    -fguess-branch-probability -fstore-merging -ffloat-store -fprintf-return-value -fdevirtualize*";
+    -fguess-branch-probability -fstore-merging -ffloat-store -fprintf-return-value -fdevirtualize* \
+    -fcode-hoisting -fforward-propagate -fmodulo-sched* -fharden-* -fsave-optimization-record* \
+    -fno-trigraphs -fno-pack-struct -fno-instrument-functions -fno-strict-flex-arrays";
 
 /// Flags whose value is the next argument, and has no meaning here.
-const WITH_VALUE: &str = "-MF -MT -MQ -MJ -L -l -T -u -z -e --param -Xlinker -Xassembler \
+const WITH_VALUE: &str = "-MF -MT -MQ -MJ -L -l -T -u -z --param -Xlinker -Xassembler \
     -dumpdir -dumpbase -dumpbase-ext -serialize-diagnostics --serialize-diagnostics";
 
 fn matches(patterns: &str, flag: &str) -> bool {
@@ -86,9 +90,16 @@ pub fn takes_value(flag: &str) -> bool {
     listed(WITH_VALUE, flag)
 }
 
-/// Whether an argument for the linker or the assembler makes one name stand for another.
-pub fn renames_symbols(argument: &str) -> bool {
-    argument.split([',', '=']).any(|word| word.trim_start_matches('-') == "defsym")
+/// Whether an argument for the linker or the assembler makes one name stand for another, or has a
+/// function called that no source calls.
+pub fn changes_symbols(argument: &str) -> bool {
+    let mut options = argument.split([',', '=']).filter(|word| word.starts_with('-'));
+    options.any(|word| listed("defsym init fini e entry", word.trim_start_matches('-')))
+}
+
+/// Whether it may make `__FILE__` an empty string.
+fn maps_file_to_nothing(flag: &str) -> bool {
+    flag.contains("-prefix-map=") && (flag.ends_with(".c=") || flag.ends_with(".h="))
 }
 
 pub fn effect(flag: &str) -> Effect {
@@ -96,7 +107,7 @@ pub fn effect(flag: &str) -> Effect {
     let is_in = |patterns| {
         matches(patterns, flag) || positive.as_ref().is_some_and(|it| matches(patterns, it))
     };
-    if is_unseen(flag) || matches(REFUSED, flag) {
+    if is_unseen(flag) || matches(REFUSED, flag) || maps_file_to_nothing(flag) {
         Effect::Refused
     } else if is_in(PASSED) {
         Effect::Passed

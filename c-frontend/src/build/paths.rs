@@ -10,6 +10,11 @@ pub fn relative(root: &Path, path: &Path) -> String {
     let same_file = tidy == joined || tidy.canonicalize().ok() == joined.canonicalize().ok();
     let target = if same_file && tidy.starts_with(root) {
         tidy
+    } else if let (true, Some(folder), Some(name)) =
+        (joined.is_file(), joined.parent(), joined.file_name())
+    {
+        // A link to a source includes the headers beside the link.
+        folder.canonicalize().map_or(tidy, |folder| folder.join(name))
     } else {
         joined.canonicalize().unwrap_or(tidy)
     };

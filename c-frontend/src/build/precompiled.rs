@@ -11,7 +11,7 @@ const EXTENSIONS: [&str; 2] = ["gch", "pch"];
 pub struct Precompiled {
     command: Command,
     source: PathBuf,
-    output: PathBuf,
+    pub output: PathBuf,
 }
 
 impl Precompiled {
@@ -33,6 +33,11 @@ impl Precompiled {
     pub fn suits(&self, user: &Command) -> bool {
         let own = &self.command;
         own.folders == user.folders && own.macros.iter().all(|flag| user.macros.contains(flag))
+    }
+
+    /// GCC would read the source if one of the further macros mattered. Clang would not.
+    pub fn lacks_macros(&self, user: &Command) -> bool {
+        user.macros.iter().any(|flag| !self.command.macros.contains(flag))
     }
 
     /// What has gone into it.
@@ -93,7 +98,9 @@ pub fn stray<'h>(
         let folders = folders.iter().map(PathBuf::as_path).chain([root]);
         folders.map(move |folder| with_extension(&folder.join(&end), "gch"))
     });
-    places
-        .filter(|it| it.exists())
-        .find(|it| !command.precompiled.contains(&paths::without_dots(it)))
+    let is_stray = |file: &PathBuf| match command.precompiled.get(&paths::without_dots(file)) {
+        Some(is_in_place) => !is_in_place,
+        None => file.exists(),
+    };
+    places.into_iter().find(is_stray)
 }

@@ -24,6 +24,17 @@ pub struct Settings {
     pub rewrites_calls: bool,
     /// Whether it may turn a loop into a call of `memset` or its kin.
     pub rewrites_loops: bool,
+    /// Whether it may turn a copy into a call of `memmove` or `memset`.
+    pub rewrites_copies: bool,
+    /// Whether it fills the locals that have no initialiser.
+    pub fills_locals: bool,
+    /// Whether the characters of a string literal are `const`.
+    pub has_const_strings: bool,
+    /// Whether the code is fit for a shared library, whose definitions a program may replace.
+    pub is_shared: bool,
+    /// Whether the C library is linked statically, and so calls the project's string functions.
+    pub is_static: bool,
+    pub is_clang: bool,
     /// Whether a database gives the flags. The last two are known only then.
     pub is_listed: bool,
     exploits_overflow: bool,
@@ -45,7 +56,9 @@ impl Settings {
         let wraps = last(
             &["-fwrapv", "-fno-strict-overflow"],
             &["-fno-wrapv", "-fstrict-overflow", "-ftrapv"],
-        );
+        ) && !last(&["-fno-wrapv"], &["-fwrapv"]);
+        let flags = || command.compiler.flags().iter();
+        let is_clang = has("__clang__");
         let rewrites_calls = !last(&["-fno-builtin", "-ffreestanding"], &["-fbuiltin", "-fhosted"]);
         let [patterns, no_patterns] =
             ["-ftree-loop-distribute-patterns", "-fno-tree-loop-distribute-patterns"]
@@ -57,20 +70,31 @@ impl Settings {
             has_common: last(&["-fcommon"], &["-fno-common"]),
             knows_library: rewrites_calls
                 && !has("__STRICT_ANSI__")
-                && !has("__clang__")
-                && !command.compiler.flags().iter().any(|it| it.starts_with("-fno-builtin-")),
+                && !is_clang
+                && !flags().any(|it| it.starts_with("-fno-builtin-")),
             rewrites_calls,
             rewrites_loops: is_optimised
                 && (last(&patterns, &no_patterns)
                     || (rewrites_calls && !last(&no_patterns, &patterns))),
+            rewrites_copies: is_optimised && is_clang,
+            fills_locals: flags().any(|it| it.starts_with("-ftrivial-auto-var-init=")),
+            has_const_strings: last(&["-Wwrite-strings"], &["-Wno-write-strings"]),
+            is_shared: has("__PIC__") && !has("__PIE__"),
+            is_static: last(&["-static", "-static-pie"], &[]),
+            is_clang,
             is_listed,
             exploits_overflow: is_listed && !wraps,
             drops_loops: is_listed
                 && is_optimised
-                && has("__clang__")
+                && is_clang
                 && version >= 201_112
                 && !last(&["-fno-finite-loops"], &[]),
         }
+    }
+
+    /// All that bears on what the code means.
+    pub fn without_assumptions(self) -> Self {
+        Self { exploits_overflow: false, drops_loops: false, ..self }
     }
 
     /// What a verdict assumes because the build lacks a flag.

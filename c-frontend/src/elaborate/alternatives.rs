@@ -11,10 +11,12 @@ use super::lvalues::Lvalue;
 use super::tree::*;
 use super::types::Type;
 use super::values::{self, Value};
-use super::{library, operators};
+use super::{contracts, library, operators};
+use crate::Unit;
 use crate::build::target::Rank;
 use crate::error::Result;
 use crate::libc::{self, Meaning, Slot};
+use crate::parse::lexer::listed;
 
 /// For each definition, whether it is the linked one, given that none before it is. Names that the
 /// same units define alike get the same answers, as the linker takes them from one.
@@ -37,7 +39,7 @@ fn tests(cx: &mut Context, name: &str, all: &[Definition]) -> Result<Vec<Expr>> 
 }
 
 fn note(cx: &mut Context, name: &str, all: &[Definition], has_library: bool) -> String {
-    let library = if has_library { " and the C library" } else { "" };
+    let library = if has_library { " or of a library" } else { "" };
     let words = format!("`{name}`, which may be that of {}{library}", linkage::files_of(all));
     cx.note_correction(&words);
     cx.remarks.alternatives.insert(words.clone());
@@ -58,6 +60,24 @@ fn is_in_library(cx: &mut Context, call: &Call, arguments: &[Value]) -> Result<b
     Ok(!is_harness && (is_known || library::is_declared_by_system(cx, call)))
 }
 
+/// Whether a path has a word such as `test` or `mock` in it.
+fn is_for_tests(unit: &Unit) -> bool {
+    let path = unit.options().path.to_ascii_lowercase();
+    let mut words = path.split(|c: char| !c.is_ascii_alphabetic());
+    words.any(|word| listed("test unittest mock stub fake", word.strip_suffix('s').unwrap_or(word)))
+}
+
+/// Whether these definitions may only stand in for one that the project does not have.
+fn are_stand_ins(cx: &Context, name: &str, all: &[Definition]) -> bool {
+    let (entry, has_contract) = (cx.entry().unit, contracts::exists(cx, name));
+    all.iter().all(|(own, _)| {
+        let is_apart = !std::ptr::eq(own.unit, entry) && !std::ptr::eq(own.unit, cx.unit());
+        is_apart
+            && ((is_for_tests(own.unit) && !is_for_tests(entry))
+                || (own.unit.is_program() && has_contract))
+    })
+}
+
 /// A call of a function that the project defines, though not in a unit that is sure to be linked.
 pub fn call<'a>(
     cx: &mut Context<'a>,
@@ -66,7 +86,7 @@ pub fn call<'a>(
     arguments: Vec<Value>,
 ) -> Result<Value> {
     let is_wrapper = |(own, item): &Definition| own.unit.body_of(call.name) != Some(*item);
-    let is_outside = found.all.iter().all(is_wrapper);
+    let is_outside = found.all.iter().all(is_wrapper) || are_stand_ins(cx, call.name, &found.all);
     let has_library = is_outside || (!found.is_certain && is_in_library(cx, call, &arguments)?);
     if let ([only], false) = (&found.all[..], has_library) {
         return calls::of_body(cx, call, *only, arguments);

@@ -9,6 +9,7 @@ use super::scopes::{self, Binding};
 use super::tree::{Arithmetic, Expr};
 use super::values::{self, Value};
 use super::{calls, declarators, expressions, records, terms};
+use crate::Unit;
 use crate::error::Result;
 use crate::link::entries::lends_contract;
 use crate::link::symbols::may_link;
@@ -73,10 +74,28 @@ pub fn declarations<'a>(cx: &Context<'a>, name: &str) -> Vec<(UnitRef<'a>, usize
         };
         let items =
             each.unit.declarations(name).filter(|(_, it)| is_new(it) && clauses::has_contract(it));
+        let items = items
+            .filter(|(_, it)| each.index == own.index || !is_in_doubt(cx, name, each.unit, it));
         found.extend(items.map(|(index, item)| (each, index, item)));
         read.extend(each.unit.files.iter().map(|file| file.path.as_str()));
     }
     found
+}
+
+/// Whether a contract that `lender` has may not be that of the current unit's function: its header
+/// belongs to a namesake, or another unit reads it with other macros. The proof then goes without.
+fn is_in_doubt(cx: &Context, name: &str, lender: &Unit, item: &Item) -> bool {
+    let header = lender.files.get(item.start().file).map(|file| &file.path);
+    let words = Vec::from_iter(clauses::clauses(item).into_iter().flat_map(|it| it.tokens));
+    let meaning = |unit: &Unit, word: &str| unit.macros.get(word)?.last()?.text.clone();
+    let disagrees = |unit: &Unit| {
+        unit.body_of(name).is_some()
+            || words.iter().any(|it| meaning(unit, &it.text) != meaning(lender, &it.text))
+    };
+    let mut readers = cx.units.iter().filter(|unit| {
+        may_link(cx.unit(), unit) && unit.files.iter().any(|file| Some(&file.path) == header)
+    });
+    cx.unit().body_of(name).is_some() && readers.any(|unit| disagrees(unit))
 }
 
 fn of_item<'a>(

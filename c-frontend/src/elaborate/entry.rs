@@ -12,7 +12,8 @@ use super::types::Type;
 use super::values::Value;
 use super::{callees, calls, declarators, implicit, linkage, preconditions, records};
 use crate::error::Result;
-use crate::link::symbols::Symbols;
+use crate::link::symbols::{Symbols, is_other_program};
+use crate::parse::outline::Item;
 use crate::parse::syntax::Parsed;
 use crate::{GhostKind, Parameter, ParameterKind, Unit};
 
@@ -30,6 +31,11 @@ pub fn call(cx: &mut Context, name: &str, item: usize) -> Result<(Head, Vec<Stat
         cx.interface.returns = spell(cx, &signature.returns);
         if own.unit.is_weak(name) {
             linkage::assume_not_replaced(cx, name);
+        }
+        let is_automatic =
+            |item: &Item| item.has_attribute("constructor") || item.has_attribute("destructor");
+        if own.unit.has_contract(name) && own.unit.declarations(name).any(|it| is_automatic(it.1)) {
+            return Err(cx.unsupported("a contract on a function that only the system calls"));
         }
         let given = scopes::in_scope(cx, |cx| parameters(cx, parsed))?;
         preconditions::of_entry(cx, name, &given)?;
@@ -55,13 +61,21 @@ pub fn call(cx: &mut Context, name: &str, item: usize) -> Result<(Head, Vec<Stat
 fn starts_afresh(cx: &mut Context) -> Result<bool> {
     let entry = cx.entry().unit;
     let mut any = |test: fn(&Symbols) -> bool| {
-        let holds = |unit: &Unit| test(unit.symbols()) && !linkage::is_other_program(entry, unit);
+        let holds = |unit: &Unit| test(unit.symbols()) && !is_other_program(entry, unit);
         !linkage::units_where(cx, holds).is_empty()
     };
-    match (any(|symbols| symbols.has_assembly), any(|symbols| symbols.runs_before_main)) {
-        (true, _) => Err(cx.unsupported("assembly at file scope, which may run outside `main`")),
-        (false, has_constructor) => Ok(!has_constructor),
+    let has_constructor = any(|symbols| symbols.runs_before_main);
+    if any(|symbols| symbols.has_assembly) {
+        return Err(cx.unsupported("assembly at file scope, which may run outside `main`"));
     }
+    let is_foreign = |unit: &Unit| !unit.command().is_c() && !is_other_program(entry, unit);
+    for own in linkage::units_where(cx, |unit| !has_constructor && is_foreign(unit)) {
+        let path = &own.unit.options().path;
+        cx.assume_that(format!(
+            "what {path} runs before `main` leaves each variable as it is initialised"
+        ));
+    }
+    Ok(!has_constructor)
 }
 
 /// Makes an input of each parameter, and returns their values.

@@ -179,6 +179,7 @@ fn unreadable(cx: &mut Context, parsed: &Parsed, failure: crate::Failure) -> Res
 pub fn definition(cx: &mut Context, parsed: &Parsed) -> Result<Function> {
     let signature = signature(cx, parsed)?;
     implicit::check_loops(cx)?;
+    implicit::check_locals(cx)?;
     build(cx, cx.frame.name(), |cx| {
         scopes::in_scope(cx, |cx| {
             let (mut head, end) =

@@ -19,7 +19,7 @@ use super::{alternatives, attributes, contents, indirect, records, statics};
 use crate::error::Result;
 use crate::names::Names;
 use crate::parse::outline::Static;
-use crate::parse::syntax::{Declarator, Initialiser, Specifiers};
+use crate::parse::syntax::{Declarator, Initialiser, Qualifiers, Specifiers};
 use crate::{Ghost, GhostKind};
 
 /// The sections that the loader maps without permission to write, by their start.
@@ -176,7 +176,9 @@ fn variable(cx: &mut Context, variable: &Variable) -> Result<GlobalId> {
     let is_skipped = if cx.globals.is_survey { !is_local } else { is_mutable && may_be_input };
     if is_skipped {
         make_input(cx, id, name, is_local);
-    } else if definition.is_none() || (is_mutable && !cx.facts.starts_afresh) {
+    } else if definition.is_none()
+        || (is_mutable && !cx.facts.starts_afresh && !cx.globals.is_survey)
+    {
         let steps = [unknown_contents(cx, id)]
             .into_iter()
             .chain(is_const.then(|| contents::freeze(cx, Object::Global(id))));
@@ -299,7 +301,8 @@ pub fn compound_literal(cx: &mut Context, ty: Type, list: &Initialiser) -> Resul
 pub fn string(cx: &mut Context, text: Text) -> Result<Lvalue> {
     let length =
         if text.paths > 0 { Length::Unknown } else { Length::Fixed(text.units.len() as u64 + 1) };
-    let ty = text.element.array(length);
+    let is_const = cx.unit().settings.has_const_strings;
+    let ty = text.element.array(length).qualified(Qualifiers { is_const, ..Qualifiers::default() });
     match cx.mode {
         Mode::Unevaluated => return Ok(unevaluated(ty)),
         Mode::Precondition => return Err(cx.unsupported("a string literal in a contract")),

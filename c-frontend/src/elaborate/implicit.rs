@@ -11,15 +11,22 @@ use super::types::Type;
 use super::values::{self, Value};
 use crate::error::Result;
 use crate::libc::{self, Model};
+use crate::link::symbols::is_other_program;
 use crate::parse::lexer::{Token, listed, text_at};
 
 /// What an optimiser may make of a loop.
 const LOOP_IDIOMS: [&str; 4] = ["memcpy", "memmove", "memset", "strlen"];
+/// What the C library calls of its own, and would take from the project if it were linked statically.
+const STRING_ROUTINES: &str =
+    "memchr memcmp memcpy memmove memset strchr strcmp strcpy strlen strncmp strnlen";
+const ALLOCATOR: [&str; 3] = ["calloc", "realloc", "free"];
 
 /// The first of these functions that the project defines, in words.
 fn first_defined<'n>(cx: &mut Context, names: impl IntoIterator<Item = &'n str>) -> Option<String> {
-    names.into_iter().find_map(|name| {
-        let units = linkage::units_defining(cx, name);
+    let mut symbols =
+        names.into_iter().flat_map(|name| [name.to_owned(), format!("__wrap_{name}")]);
+    symbols.find_map(|name| {
+        let units = linkage::units_defining(cx, &name);
         Some(format!("the `{name}` of {}", units.first()?.unit.options().path))
     })
 }
@@ -44,7 +51,19 @@ pub fn check_call(cx: &mut Context, name: &str, model: &Model) -> Result<()> {
     let is_plain_call = may_be_rewritten && model.meaning != libc::Meaning::Print;
     let becomes = if is_plain_call { model.becomes } else { "" };
     let others = model.calls.split_whitespace().chain(becomes.split_whitespace());
-    refuse(cx, &format!("`{name}`"), others.chain((plain != name).then_some(plain)))
+    let allocator = ALLOCATOR.into_iter().filter(|_| listed(model.calls, "malloc"));
+    let what = format!("`{name}`");
+    refuse(cx, &what, others.chain(allocator).chain((plain != name).then_some(plain)))?;
+    let is_library_code = !model.calls.is_empty() || model.allocates || plain.starts_with("str");
+    let routines = STRING_ROUTINES.split(' ').filter(|it| is_library_code && *it != plain);
+    if cx.unit().settings.is_static {
+        return refuse(cx, &what, routines);
+    } else if let Some(callee) = first_defined(cx, routines) {
+        cx.assume_that(format!(
+            "if the C library calls {callee} or its kin, they do what its own do"
+        ));
+    }
+    Ok(())
 }
 
 /// For a format that needs no formatting: the call that the compiler may make instead.
@@ -81,6 +100,7 @@ fn definitions<'a>(cx: &mut Context<'a>, name: &str, what: &str) -> Result<Vec<D
     if cx.mode != Mode::Run || cx.frame.is_static_initialiser || cx.globals.is_survey {
         return Ok(Vec::new());
     }
+    refuse(cx, what, [format!("__wrap_{name}").as_str()])?;
     let units = linkage::units_defining(cx, name);
     if !units.is_empty() {
         cx.note_correction(format!("{what}, which may end in a call of the project's `{name}`"));
@@ -153,6 +173,9 @@ fn length(cx: &Context, size: u64) -> Value {
 
 /// The copy of a struct to the first address from the second, if the project defines `memcpy`.
 pub fn copy(cx: &mut Context, addresses: [&Expr; 2], size: u64) -> Result<Option<Expr>> {
+    if cx.unit().settings.rewrites_copies && cx.mode == Mode::Run && !cx.globals.is_survey {
+        refuse(cx, "a copy of a struct that Clang optimises", ["memmove", "memset"])?;
+    }
     let all = stateless(cx, "memcpy", "a copy of a struct")?;
     if all.is_empty() {
         return Ok(None);
@@ -201,6 +224,14 @@ pub fn has_loop(cx: &Context) -> bool {
     })
 }
 
+/// Refuses a function whose locals the compiler may fill by the project's `memset` or `memcpy`.
+pub fn check_locals(cx: &mut Context) -> Result<()> {
+    match cx.unit().settings.fills_locals && !cx.globals.is_survey {
+        true => refuse(cx, "`-ftrivial-auto-var-init`", ["memset", "memcpy"]),
+        false => Ok(()),
+    }
+}
+
 /// Refuses a function with a loop that may become a call of the project's `memset` or its kin.
 pub fn check_loops(cx: &mut Context) -> Result<()> {
     let settings = cx.unit().settings;
@@ -223,9 +254,8 @@ pub fn check_loops(cx: &mut Context) -> Result<()> {
 /// Lists that the project's own system calls and arithmetic routines do their jobs.
 pub fn assume_runtime(cx: &mut Context) {
     let entry = cx.entry().unit;
-    let is_runtime = |unit: &crate::Unit| {
-        unit.symbols().defines_runtime && !linkage::is_other_program(entry, unit)
-    };
+    let is_runtime =
+        |unit: &crate::Unit| unit.symbols().defines_runtime && !is_other_program(entry, unit);
     for own in linkage::units_where(cx, is_runtime) {
         cx.assume_that(format!(
             "the routines that {} gives the compiler and the C library do what those expect, and \

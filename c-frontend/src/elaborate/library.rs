@@ -41,7 +41,8 @@ pub fn slot_type(cx: &Context, slot: Slot) -> Type {
 
 /// Whether a call would go wrong if the compiler took the function for an `int f()`.
 fn needs_type(name: &str, model: &Model) -> bool {
-    let is_wide = |slot: &Slot| matches!(slot, Slot::Long | Slot::LongLong | Slot::U64 | Slot::Size);
+    let is_wide =
+        |slot: &Slot| matches!(slot, Slot::Long | Slot::LongLong | Slot::U64 | Slot::Size);
     !name.starts_with("__")
         && (!matches!(model.returns, Slot::Int | Slot::Void) || model.takes.iter().any(is_wide))
 }

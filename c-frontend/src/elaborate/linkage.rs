@@ -7,9 +7,15 @@ use super::context::{Context, UnitRef};
 use super::scopes::{self, Binding};
 use crate::Unit;
 use crate::error::Result;
-use crate::link::symbols::{is_emitted, may_link};
-use crate::parse::lexer::{past_group, text_at};
+use crate::link::symbols::{is_emitted, is_other_program, may_link};
+use crate::parse::lexer::{listed, past_group, text_at};
 use crate::parse::outline::Item;
+
+/// Variables of the C library that a program may declare for itself, and those of them that the
+/// library sets even if the program defines them.
+const LIBRARY_VARIABLES: &str = "daylight optarg opterr optind optopt signgam timezone tzname";
+const SET_AT_START: &str = "environ _environ __environ __progname __progname_full \
+    program_invocation_name program_invocation_short_name";
 
 /// A unit, and the index of an item in it.
 pub type Definition<'a> = (UnitRef<'a>, usize);
@@ -44,12 +50,6 @@ pub fn units_where<'a>(cx: &mut Context<'a>, test: impl Fn(&Unit) -> bool) -> Ve
     found
 }
 
-/// Whether a unit belongs to another program than the entry, as each has a `main`.
-pub fn is_other_program(entry: &Unit, unit: &Unit) -> bool {
-    let has_main = |unit: &Unit| unit.body_of("main").is_some() && !unit.is_weak("main");
-    has_main(entry) && has_main(unit) && !std::ptr::eq(entry, unit)
-}
-
 pub fn assume_not_replaced(cx: &mut Context, name: &str) {
     cx.assume_that(format!("no other definition takes the place of the weak `{name}`"));
 }
@@ -74,28 +74,38 @@ fn definitions<'a>(
     let defines = |unit: &Unit| find(unit).is_some() && !unit.is_static(name);
     let is_firm = |unit: &Unit| defines(unit) && !gives_way(unit);
     let definition = |each: UnitRef<'a>| Some((each, find(each.unit)?));
-    let certain = if own.unit.is_static(name) || is_firm(own.unit) {
-        Some(own)
-    } else {
-        Some(entry).filter(|entry| is_firm(entry.unit))
+    let is_near = |unit: &Unit| defines(unit) && !is_other_program(entry.unit, unit);
+    let firm = [own, entry].into_iter().find(|each| is_firm(each.unit));
+    // A program replaces the definitions of a shared library, but for those that it hides.
+    let is_rival = |firm: UnitRef, unit: &Unit| {
+        let is_apart =
+            firm.unit.settings.is_shared || (firm.index != own.index && unit.settings.is_shared);
+        is_apart && unit.options().path != firm.unit.options().path && is_near(unit)
+    };
+    let certain = match own.unit.is_static(name) {
+        true => Some(own),
+        false => firm.filter(|firm| {
+            !firm.unit.symbols().hidden.contains(name)
+                && linked(cx, |it| is_rival(*firm, it)).is_empty()
+        }),
     };
     if let Some(certain) = certain {
         return Ok(Definitions { all: Vec::from_iter(definition(certain)), is_certain: true });
     }
-    if let Some(other) = units_where(cx, |unit| unit.symbols().hidden.contains(name)).first() {
+    let hides =
+        |unit: &Unit| unit.symbols().hidden.contains(name) && !is_other_program(entry.unit, unit);
+    if let Some(other) = units_where(cx, hides).first() {
         let path = &other.unit.options().path;
         return Err(
             cx.unsupported_since_2(format!("`{name}`, which {path} may define other than in C"))
         );
     }
-    let is_near = |unit: &Unit| defines(unit) && !is_other_program(entry.unit, unit);
-    let mut found = units_where(cx, is_near);
-    if found.is_empty() {
-        found = units_where(cx, defines);
-    }
-    if found.is_empty() && own.unit.is_weak(name) {
+    // A weak reference takes no member from an archive.
+    if own.unit.is_weak(name) && !defines(own.unit) {
         return Err(cx.unsupported(format!("`{name}`, which is `weak` and may be null")));
-    } else if !found.is_empty() && found.iter().all(|each| each.unit.is_weak(name)) {
+    }
+    let found = units_where(cx, is_near);
+    if !found.is_empty() && found.iter().all(|each| each.unit.is_weak(name)) {
         assume_not_replaced(cx, name);
     }
     Ok(Definitions { all: found.into_iter().filter_map(definition).collect(), is_certain: false })
@@ -144,8 +154,12 @@ pub fn functions<'a>(cx: &mut Context<'a>, name: &str) -> Result<Definitions<'a>
             "any external definition of `{name}` does what the inline one does"
         ));
     }
-    let mut found =
-        definitions(cx, name, |unit| project_body(unit, name), |unit| unit.is_weak(name))?;
+    let own = cx.unit();
+    let find = |unit: &Unit| {
+        let is_offered = |body: &Item| std::ptr::eq(unit, own) || is_emitted(unit, body);
+        project_body(unit, name).filter(|&index| unit.items.get(index).is_some_and(is_offered))
+    };
+    let mut found = definitions(cx, name, find, |unit| unit.is_weak(name))?;
     if !found.is_certain {
         refuse_variable(cx, name)?;
     }
@@ -207,6 +221,22 @@ pub fn variables<'a>(cx: &mut Context<'a>, name: &str) -> Result<Vec<Definition<
     {
         let path = &other.unit.options().path;
         return Err(cx.unsupported_since_2(format!("`{name}`, which is a function in {path}")));
+    }
+    let in_system = cx.unit().declarations(name).any(|(_, it)| cx.unit().is_system(it.start()));
+    let is_library = listed(SET_AT_START, name)
+        || (!found.is_certain && (in_system || listed(LIBRARY_VARIABLES, name)));
+    if is_library && !found.all.is_empty() && !cx.unit().is_static(name) {
+        return Err(cx.unsupported_since_2(format!("`{name}`, which the C library defines too")));
+    }
+    let may_define =
+        |unit: &Unit| !unit.command().is_c() && unit.symbols().mentioned.contains(name);
+    if found.all.iter().any(|(own, _)| gives_way(own.unit))
+        && let Some(other) = units_where(cx, may_define).first()
+    {
+        let path = &other.unit.options().path;
+        return Err(
+            cx.unsupported_since_2(format!("`{name}`, which {path} may define other than in C"))
+        );
     }
     Ok(found.all)
 }

@@ -66,7 +66,7 @@ pub fn number(cx: &Context, text: &str) -> Result<Value> {
         let mut types = ranks.flat_map(|rank| [(rank, true), (rank, false)]).filter(allowed);
         let integer = types.find(|each| Int::from(value) <= cx.target.machine(*each).highest())?;
         // C89 would try `unsigned long` first.
-        (cx.unit().settings.version > 0
+        (cx.unit().settings.version >= 199_901
             || radix != 10
             || integer.0 == least
             || integer.0 < Rank::LongLong)

@@ -7,8 +7,10 @@ pub const STRLEN: Model = Model::new(&["strlen"], Size, &[Read], "C17 7.24.6.3")
 pub const STRNLEN: Model = Model::new(&["strnlen"], Size, &[Read, Size], "POSIX");
 
 pub const MODELS: &[Model] = &[
-    Model::new(&["memcpy"], Pointer, &[Written, Read, Size], "C17 7.24.2.1"),
-    Model::new(&["memmove"], Pointer, &[Written, Read, Size], "C17 7.24.2.2").becoming("memcpy"),
+    Model::new(&["memcpy"], Pointer, &[Written, Read, Size], "C17 7.24.2.1")
+        .becoming("memmove memset"),
+    Model::new(&["memmove"], Pointer, &[Written, Read, Size], "C17 7.24.2.2")
+        .becoming("memcpy memset"),
     Model::new(&["strcpy"], Text, &[Written, Read], "C17 7.24.2.3")
         .becoming("memcpy stpcpy strlen"),
     Model::new(&["strncpy"], Text, &[Written, Read, Size], "C17 7.24.2.4")

@@ -12,11 +12,18 @@ use crate::parse::outline::Item;
 use crate::parse::syntax::*;
 
 /// Attributes that show a variable to the linker or the processor.
-const PLACED: &str = "section used retain";
+pub const PLACED: &str = "section used retain copy";
+
+/// The names at file scope whose value or address may leave a unit.
+pub struct Escaping {
+    pub to_system: HashSet<String>,
+    /// Those that only other code can get at.
+    pub to_callers: HashSet<String>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Holder<'u> {
-    /// Other units, which a unit with `main` is not called by.
+    /// Other units.
     Callers,
     /// The linker, the loader or the processor.
     System,
@@ -41,26 +48,18 @@ struct Flows<'u> {
     locals: Vec<(&'u str, bool)>,
 }
 
-/// The names at file scope whose value or address may leave the unit.
-pub fn escaping(unit: &Unit) -> HashSet<String> {
+pub fn escaping(unit: &Unit) -> Escaping {
     let (members, sources, locals) = Default::default();
     let mut flows = Flows { unit, members, sources, item: 0, locals };
     let own = Vec::from_iter(unit.items.iter().enumerate().filter(|(_, it)| is_followed(unit, it)));
     for parsed in own.iter().filter_map(|(index, _)| unit.parsed(*index).ok()) {
         flows.members.add(unit, &parsed.declaration.specifiers);
     }
+    flows.members.add_namesakes(unit);
     own.into_iter().for_each(|(index, item)| flows.add_item(index, item));
     flows.add(unit.aliased.iter().map(|name| Holder::Global(name)).collect(), Holder::Callers);
-    let mut pending = vec![Holder::System];
-    pending.extend(unit.body_of("main").is_none().then_some(Holder::Callers));
-    let mut names = HashSet::new();
-    while let Some(holder) = pending.pop() {
-        pending.extend(flows.sources.remove(&holder).into_iter().flatten());
-        if let Holder::Global(name) = holder {
-            names.insert(name.to_owned());
-        }
-    }
-    names
+    let to_system = flows.take_reaching(Holder::System);
+    Escaping { to_system, to_callers: flows.take_reaching(Holder::Callers) }
 }
 
 /// The prototypes and inline functions of the system's headers name nothing of the project.
@@ -75,6 +74,17 @@ impl<'u> Flows<'u> {
         if !sources.is_empty() {
             self.sources.entry(holder).or_default().extend(sources);
         }
+    }
+
+    fn take_reaching(&mut self, root: Holder<'u>) -> HashSet<String> {
+        let (mut pending, mut names) = (vec![root], HashSet::new());
+        while let Some(holder) = pending.pop() {
+            pending.extend(self.sources.remove(&holder).into_iter().flatten());
+            if let Holder::Global(name) = holder {
+                names.insert(name.to_owned());
+            }
+        }
+        names
     }
 
     fn add_item(&mut self, index: usize, item: &'u Item) {

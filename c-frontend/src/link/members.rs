@@ -51,6 +51,22 @@ impl Members {
         }
     }
 
+    /// Adds the structs of the system's headers that may have a member of a plain one's name.
+    pub fn add_namesakes(&mut self, unit: &Unit) {
+        for (index, item) in unit.items.iter().enumerate() {
+            let is_record = !item.has_body && item.tokens.iter().any(|token| token.is("{"));
+            if !is_record || !unit.is_system(item.start()) {
+                continue;
+            }
+            let shared = Vec::from_iter(item.tokens.iter().filter(|it| self.is_plain(&it.text)));
+            match shared.first().map(|_| unit.parsed(index)) {
+                None => {}
+                Some(Ok(parsed)) => self.add(unit, &parsed.declaration.specifiers),
+                Some(Err(_)) => self.0.extend(shared.iter().map(|it| (it.text.clone(), false))),
+            }
+        }
+    }
+
     pub fn is_plain(&self, name: &str) -> bool {
         self.0.get(name) == Some(&true)
     }

@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 
+use super::escapes::PLACED;
 use crate::Unit;
 use crate::parse::lexer::{Lexer, MAX_TOKENS, Position, Token, listed, past_group, text_at};
 use crate::parse::outline::Item;
 
 /// What a C library asks of a system without a kernel.
 const SYSTEM_CALLS: &str = "_close _exit _fini _fstat _getpid _init _isatty _kill _lseek _open \
-    _read _sbrk _start _write";
+    _read _sbrk _start _write _mcount mcount __fentry__";
 const RUNTIME_PREFIXES: [&str; 5] = ["__aeabi_", "__ctype_", "__cxa_", "__libc_", "__stack_chk_"];
 
 #[derive(Default)]
@@ -19,6 +20,10 @@ pub struct Symbols {
     pub mentioned: HashSet<String>,
     pub runs_before_main: bool,
     pub has_assembly: bool,
+    /// Whether it has a variable that the system reads, such as a table of handlers, or code that is not C.
+    pub has_hidden_callers: bool,
+    /// Whether its code in another language defines `main`.
+    pub is_program: bool,
     /// Whether it defines a function that [`is_runtime`].
     pub defines_runtime: bool,
 }
@@ -49,6 +54,16 @@ pub fn may_link(one: &Unit, other: &Unit) -> bool {
     !one.command().is_c() || !other.command().is_c() || machine(one) == machine(other)
 }
 
+/// Whether a unit belongs to another program than the entry's, as each has a `main`. One that is
+/// built for a shared library may keep its `main` for a test of its own.
+pub fn is_other_program(entry: &Unit, unit: &Unit) -> bool {
+    let is_same_file = entry.options().path == unit.options().path;
+    entry.is_program()
+        && unit.is_program()
+        && !std::ptr::eq(entry, unit)
+        && (is_same_file || !unit.settings.is_shared || entry.settings.is_shared)
+}
+
 fn words(text: &str) -> impl Iterator<Item = String> {
     let parts = text.split(|c: char| !c.is_alphanumeric() && c != '_');
     parts.filter(|word| !word.is_empty()).map(str::to_owned)
@@ -60,7 +75,12 @@ impl Symbols {
         for item in &unit.items {
             symbols.runs_before_main |= item.runs_before_main();
             symbols.has_assembly |= item.is_assembly();
+            symbols.has_hidden_callers |= item.is_assembly();
             for attribute in &item.attributes {
+                let is_on_function = item.has_body && attribute.before < item.head_length();
+                symbols.has_hidden_callers |= listed(PLACED, &attribute.name)
+                    && !is_on_function
+                    && !unit.is_system(attribute.at);
                 // The system's headers rename only what they declare.
                 let is_defined = || !unit.is_system(attribute.at) || item.is_assembly();
                 if listed("alias ifunc", &attribute.name) {
@@ -81,11 +101,20 @@ impl Symbols {
     pub fn of_text(path: &str, text: &[u8]) -> Self {
         let mentioned = HashSet::from_iter(words(&String::from_utf8_lossy(text)));
         let extension = path.rsplit('.').next().unwrap_or_default();
-        let hidden = match listed("c cc cp cpp cxx c++ C m mm", extension) {
-            true => functions_of(text),
-            false => mentioned.clone(),
-        };
-        Self { hidden, mentioned, ..Self::default() }
+        let is_like_c = listed("c cc cp cpp cxx c++ C m mm", extension);
+        let hidden = if is_like_c { functions_of(text) } else { mentioned.clone() };
+        // Nothing in the text of C++ need show that a variable has a constructor.
+        let runs_before_main = is_like_c
+            || ["init_array", "preinit_array", "ctors"].iter().any(|it| mentioned.contains(*it));
+        let is_program = is_like_c && hidden.contains("main");
+        Self {
+            hidden,
+            mentioned,
+            runs_before_main,
+            is_program,
+            has_hidden_callers: true,
+            ..Self::default()
+        }
     }
 }
 

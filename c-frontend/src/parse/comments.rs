@@ -45,6 +45,8 @@ pub struct Original {
     pub has_flagged_marker: bool,
     /// Whether a trigraph could hide a directive or continue a line.
     pub has_trigraph: bool,
+    /// Whether it names a predefined macro that may depend on the processor or the optimiser.
+    pub has_option_macro: bool,
     /// The words that follow each `pop_macro`. The preprocessor does not say what they then mean.
     pub popped: Vec<String>,
 }
@@ -85,6 +87,15 @@ fn popped_macros(bytes: &[u8]) -> Vec<String> {
         .collect()
 }
 
+fn is_option_macro(word: &str) -> bool {
+    const FIXED: &str =
+        "FILE LINE DATE TIME GNUC STDC VA_ VERIFIER CPROVER FUNCTION PRETTY COUNTER";
+    word.strip_prefix("__").is_some_and(|rest| {
+        rest.starts_with(|c: char| c.is_ascii_uppercase())
+            && !FIXED.split(' ').any(|start| rest.starts_with(start))
+    })
+}
+
 /// Whether a preprocessed token is the written one, or the built-in that stands for it.
 fn is_written(made: &Token, written: &Token) -> bool {
     made.text == written.text || made.text.strip_prefix("__builtin_") == Some(&written.text)
@@ -104,6 +115,7 @@ impl Original {
             renumberings: Vec::new(),
             has_flagged_marker: false,
             has_trigraph: bytes.windows(3).any(|it| it == b"??=" || it == b"??/"),
+            has_option_macro: false,
             popped: popped_macros(&bytes),
         };
         let mut line = Vec::new();
@@ -112,7 +124,10 @@ impl Original {
                 TokenKind::Newline => original.add_line(&mut line),
                 TokenKind::Comment if line.first().is_some_and(Token::starts_directive) => {}
                 TokenKind::Comment => original.add_comment(&token),
-                _ => line.push(token),
+                _ => {
+                    original.has_option_macro |= is_option_macro(&token.text);
+                    line.push(token);
+                }
             }
             if original.tokens.len() + original.annotations.len() + line.len() > MAX_TOKENS {
                 return Err(in_file(path, format!("the file has more than {MAX_TOKENS} tokens")));

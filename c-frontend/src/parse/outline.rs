@@ -151,7 +151,7 @@ impl Item {
 
     pub fn runs_before_main(&self) -> bool {
         self.attributes.iter().any(|attribute| {
-            ["constructor", "ifunc"].contains(&attribute.name.as_str())
+            ["constructor", "ifunc", "copy"].contains(&attribute.name.as_str())
                 || attribute.names_section(&[".init", ".preinit", ".ctors"])
         })
     }

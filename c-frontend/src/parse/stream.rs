@@ -47,6 +47,8 @@ pub struct Stream {
     pub aliased: HashSet<String>,
     /// The headers that file 0 itself includes, as the compiler spells them.
     pub included: Vec<String>,
+    /// The project's first `#pragma GCC target` or `optimize`. Each sets macros, but not under `-E`.
+    pub option_pragma: Option<Position>,
 }
 
 struct Reader<'a> {
@@ -151,7 +153,10 @@ impl Reader<'_> {
 
     fn directive(&mut self, text: &str) -> Result<(), Error> {
         let (keyword, rest) = text.split_once(' ').unwrap_or((text, ""));
-        let (name, rest) = rest.split_at(rest.find([' ', '(']).unwrap_or(rest.len()));
+        let (name, rest) = rest.split_at(rest.find([' ', '(', '=']).unwrap_or(rest.len()));
+        let is_project =
+            self.stream.files.get(self.at.file).is_some_and(|it| it.original.is_some());
+        let starts = |word| rest.trim_start().starts_with(word);
         match (keyword, name) {
             ("define" | "undef", _) => {
                 let text = (keyword == "define").then(|| rest.into());
@@ -173,7 +178,16 @@ impl Reader<'_> {
             ("pragma", "GCC") if rest.starts_with(" pch_preprocess") => {
                 return Err(self.error("a precompiled header is not supported here"));
             }
-            ("pragma", "scalar_storage_order" | "redefine_extname" | "ms_struct") => {
+            ("pragma", "GCC") if is_project && (starts("optimize") || starts("target")) => {
+                self.stream.option_pragma.get_or_insert(self.at);
+            }
+            ("pragma", "clang") if is_project && (starts("attribute") || starts("section")) => {
+                return Err(self.error("this `#pragma clang` is not supported"));
+            }
+            (
+                "pragma",
+                "scalar_storage_order" | "redefine_extname" | "ms_struct" | "options" | "align",
+            ) => {
                 return Err(self.error(&format!("`#pragma {name}` is not supported")));
             }
             _ => {}

@@ -19,7 +19,7 @@ void unseen(int *);
 /*@ requires \\valid(p + (0 .. n-1)); assigns p[0 .. n-1]; */ void fills(int *p, int n);
 /*@ requires valid_read_string(s); */ void reads(const char *s);
 /*@ requires \\valid(p); */ void takes(int *p);
-/*@ requires \\forall integer k; 0 <= k < n ==> p[k] > 0; assigns \\nothing; */ void positive(int *p, int n);
+/*@ requires \\valid_read(p + (0 .. n-1)) && \\forall integer k; 0 <= k < n ==> p[k] > 0; assigns \\nothing; */ void positive(int *p, int n);
 /*@ requires Unknown(p); */ void obscure(int *p);
 ";
 

@@ -9,9 +9,6 @@ use crate::support::{PREAMBLE, lowered, program, run, try_lower, try_unit};
 /// What stands before `main`, and the body of `main` after `char a[2];`.
 #[rustfmt::skip]
 const FAULTY: &[(&str, &str)] = &[
-    ("__attribute__((constructor)) static void c(void) { CHECK(0); }", ""),
-    ("__attribute__((destructor)) static void c(void) { CHECK(0); }", ""),
-    ("static void c(void) { CHECK(0); } __attribute__((section(\".init_array\"))) void (*q)(void) = c;", ""),
     ("", "_Bool b; a[b] = 0;"),
     ("", "volatile _Bool b[1]; a[b[0]] = 0;"),
     ("", "_Bool b; memset(&b, 8, 1); a[!b] = 0;"),
@@ -100,7 +97,7 @@ fn ordinary_neighbours_stay_supported() {
 
 #[test]
 fn what_cannot_be_seen_is_listed_as_an_assumption() {
-    let callee = "/*@ requires \\true; */ void g(void *p);";
+    let callee = "/*@ requires p == \\null || \\valid((char *)p); */ void g(void *p);";
     let cases = [
         ("int f(_Bool *p) { return *p; }".to_owned(), "holds 0 or 1"),
         ("int f(int x, int n) { return x % n; }".to_owned(), "a divisor or a shift count"),

@@ -266,6 +266,9 @@ fn the_target_flags_of_a_database_are_followed() {
 fn units_of_different_targets_are_not_linked() {
     let caller = try_unit_for("cc", "long f(void); int main(void) { return f(); }").unwrap();
     let callee = try_unit_for("cc -m32", "long f(void) { return 0; }").unwrap();
+    let lowered = on_large_stack(|| lower(&[&caller, &callee], 0, "main")).unwrap();
+    assert!(matches!(run(&lowered), Outcome::Imprecise(_)));
+    let callee = try_unit_for("cc -funsigned-char", "long f(void) { return 0; }").unwrap();
     let failure = on_large_stack(|| lower(&[&caller, &callee], 0, "main")).unwrap_err();
     assert!(failure.to_string().contains("target"), "{failure}");
 }

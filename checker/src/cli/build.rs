@@ -136,6 +136,20 @@ impl Loader {
         c_frontend::load_command(&self.root, command)
     }
 
+    /// Where the build may see other headers than the compiler does here.
+    pub fn notes(&self) -> Vec<String> {
+        let is_set = |name: &&str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        let variables = ["CPATH", "C_INCLUDE_PATH"].into_iter().filter(is_set);
+        let variables =
+            variables.map(|name| format!("{name} is not passed on: give its folders with -I"));
+        let mut absent =
+            self.database().into_iter().flatten().flat_map(|it| it.absent_folders(&self.root));
+        let absent = absent.next().map(|folder| {
+            format!("the header folder {folder} does not exist: build first, if that generates it")
+        });
+        variables.chain(absent).collect()
+    }
+
     pub(super) fn options(&self, command: &c_frontend::Command) -> UnitOptions {
         command.options(&self.root)
     }

@@ -24,11 +24,17 @@ pub(super) enum Kind {
     Neighbour,
     #[cfg_attr(not(feature = "c"), allow(dead_code))]
     Body,
+    /// A body of which each unit that includes it has a copy.
+    #[cfg_attr(not(feature = "c"), allow(dead_code))]
+    Inline,
+    /// A C file that defines a symbol in assembly.
+    #[cfg_attr(not(feature = "c"), allow(dead_code))]
+    Assembly,
 }
 
 impl Omission {
     pub fn is_file(&self) -> bool {
-        self.kind != Kind::Body
+        self.function.is_none()
     }
 
     pub fn reason(&self) -> &'static str {
@@ -36,7 +42,8 @@ impl Omission {
             Kind::Listed { is_c: true } => "the build compiles it, and it is not in the archive",
             Kind::Listed { is_c: false } => "the build compiles it, and it is not C",
             Kind::Neighbour => "it lies under the source root, and is not in the archive",
-            Kind::Body => "it is no entry point, and no proof reaches it",
+            Kind::Assembly => "it defines a symbol in assembly",
+            Kind::Body | Kind::Inline => "it is no entry point, and no proof reaches it",
         }
     }
 }
@@ -48,7 +55,7 @@ pub(super) struct Coverage {
     files: BTreeSet<String>,
     /// The files that a certificate only takes something from, each with the folder of one.
     lenders: BTreeMap<String, PathBuf>,
-    /// Every file that a certificate has read, such as one that is included.
+    /// The files that a unit without `main` includes, so that their functions are its entry points.
     read: BTreeSet<String>,
     /// A file, a configuration of it, and a function.
     certified: BTreeSet<(String, usize, String)>,
@@ -64,7 +71,8 @@ impl Coverage {
         self.files.insert(file.to_owned());
         let others = statement.c.iter().flat_map(|build| &build.units).filter(|it| it.path != file);
         self.lenders.extend(others.map(|unit| (unit.path.clone(), PathBuf::new())));
-        self.read.extend(statement.files.iter().map(|it| it.path.clone()));
+        let included = statement.files.iter().filter(|_| !found.is_program);
+        self.read.extend(included.map(|it| it.path.clone()));
         self.certified
             .extend(found.configurations.iter().map(|&it| (file.into(), it, entry.clone())));
         self.reached.extend(found.reached.iter().cloned().chain([(file.into(), entry.clone())]));
@@ -155,12 +163,15 @@ impl Coverage {
     pub fn omits(&self, Omission { file, function, kind }: &Omission) -> bool {
         let is_covered = self.files.contains(file) || self.lenders.contains_key(file);
         match (function, kind) {
+            (Some(name), Kind::Inline) => {
+                is_covered && !self.reached.iter().chain(&self.unproved).any(|it| it.1 == *name)
+            }
             (Some(name), _) => {
                 is_covered
                     && !self.reached.contains(&(file.clone(), name.clone()))
                     && !self.excuses(file, name)
             }
-            (_, Kind::Listed { is_c: false }) => true,
+            (_, Kind::Listed { is_c: false } | Kind::Assembly) => true,
             (_, Kind::Neighbour) if self.read.contains(file) => false,
             _ => !is_covered && !self.excuses(file, WHOLE_FILE),
         }

@@ -131,6 +131,7 @@ impl Arguments {
             true => REJECTED,
             false => printer.counts.status(self.allow_unproved),
         };
+        printer.notes.extend(sources.iter().flat_map(Sources::notes));
         printer.finish(&omissions, self.complete, status);
         output.finish().map(|()| status)
     }

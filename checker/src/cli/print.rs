@@ -14,8 +14,8 @@ use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-/// How many C files beside the archive's are named, unless they fail the check.
-const NEIGHBOURS: usize = 5;
+/// How many files or functions a note names.
+const NAMED: usize = 5;
 const LOOSE: &str = "no SHA256SUMS says that these certificates are all there should be";
 const NO_SOURCE: &str =
     "No source was compared: file names and assumptions are as the certificates state them.";
@@ -103,7 +103,7 @@ pub(super) struct Printer<'a> {
     compared: bool,
     quiet: bool,
     has_results: bool,
-    notes: BTreeSet<String>,
+    pub notes: BTreeSet<String>,
     pub counts: Counts,
 }
 
@@ -178,22 +178,28 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// A file that no database lists may be no part of the build, so those share a line.
+/// A file that no database lists may be no part of the build, and a header may offer hundreds of
+/// inline functions, so each of these kinds shares a line.
 fn omitted(omissions: &[Omission], complete: bool, quiet: bool) -> Vec<String> {
-    let (mut all, mut neighbours) = (Vec::new(), Vec::new());
+    let (mut all, mut neighbours, mut inline) = (Vec::new(), Vec::new(), Vec::new());
     for omission in omissions {
         let (file, reason) = (&omission.file, omission.reason());
         match &omission.function {
+            Some(function) if omission.kind == Kind::Inline => inline.push(function.as_str()),
             Some(function) => all.extend((!quiet).then(|| format!("unreached {file}: {function}"))),
             None if omission.kind == Kind::Neighbour && !complete => neighbours.push(file.as_str()),
             None => all.push(format!("missing  {file}: {reason}")),
         }
     }
-    let more = neighbours.len().saturating_sub(NEIGHBOURS);
-    neighbours.truncate(NEIGHBOURS);
-    if !quiet && !neighbours.is_empty() {
+    for (what, mut names) in [("inline and unreached", inline), ("not in the archive", neighbours)]
+    {
+        let more = names.len().saturating_sub(NAMED);
         let more = if more > 0 { format!(", and {more} more") } else { String::new() };
-        all.push(format!("note: not in the archive: {}{more}", neighbours.join(", ")));
+        names.truncate(NAMED);
+        all.extend(
+            (!quiet && !names.is_empty())
+                .then(|| format!("note: {what}: {}{more}", names.join(", "))),
+        );
     }
     all
 }

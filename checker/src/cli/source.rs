@@ -4,7 +4,7 @@ use super::Stop;
 use super::build::Build;
 #[cfg(not(feature = "c"))]
 use super::build::WITHOUT_C;
-use super::coverage::{Coverage, Omission, sources_under};
+use super::coverage::{Coverage, Kind, Omission, sources_under};
 #[cfg(feature = "c")]
 use super::units::Units;
 use certs_format::archive;
@@ -12,7 +12,7 @@ use certs_format::archive;
 use certs_format::container::{Certificate, Claim};
 use certs_format::statement::{CBuild, SourceFile, Statement, UnitOptions};
 use certs_format::syntax::File;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 
 pub use super::build::BuildOptions;
@@ -48,6 +48,8 @@ pub(super) struct Match {
     pub assumptions: Vec<String>,
     /// The bodies that it holds, by file and name.
     pub reached: Vec<(String, String)>,
+    /// Whether its file has a `main`.
+    pub is_program: bool,
 }
 
 impl Sources {
@@ -82,7 +84,8 @@ impl Sources {
         build.options.database(&root)?;
         Ok(Self {
             #[cfg(feature = "c")]
-            units: Units::new(super::build::Loader::new(&root, build)?),
+            units: Units::new(super::build::Loader::new(&root, build)?)
+                .map_err(|why| Stop::at(&root, why))?,
             root,
             programs: BTreeMap::new(),
             audited: Coverage::default(),
@@ -229,7 +232,17 @@ impl Sources {
         #[cfg(not(feature = "c"))]
         let (listed, bodies) = (None::<Vec<Omission>>, Vec::new());
         let files = listed.unwrap_or_else(|| sources_under(&self.root));
-        files.into_iter().chain(bodies).filter(|it| self.audited.omits(it)).collect()
+        let mut seen = BTreeSet::new();
+        let all = files.into_iter().chain(bodies).filter(|it| self.audited.omits(it));
+        all.filter(|it| it.kind != Kind::Inline || seen.insert(it.function.clone())).collect()
+    }
+
+    /// Where the build may see other headers than the compiler does here.
+    pub(super) fn notes(&self) -> Vec<String> {
+        #[cfg(feature = "c")]
+        return self.units.notes();
+        #[cfg(not(feature = "c"))]
+        Vec::new()
     }
 }
 

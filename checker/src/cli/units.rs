@@ -31,8 +31,17 @@ fn does_not_lower(build: &CBuild, failure: &c_frontend::Failure) -> String {
 }
 
 impl Units {
-    pub fn new(loader: Loader) -> Self {
-        Self { loader, all: Vec::new(), tried: BTreeMap::new(), entries: OnceCell::new() }
+    pub fn new(loader: Loader) -> Result<Self, &'static str> {
+        // So it is in a copy of a tree that still has the database of the original.
+        let is_outside = |command: &Command| command.path().starts_with("../");
+        if loader.database().is_some_and(|all| !all.is_empty() && all.iter().all(is_outside)) {
+            return Err("the compilation database has no file under this folder");
+        }
+        Ok(Self { loader, all: Vec::new(), tried: BTreeMap::new(), entries: OnceCell::new() })
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        self.loader.notes()
     }
 
     pub fn lists(&self, path: &str) -> bool {
@@ -150,6 +159,7 @@ impl Units {
             require_same(&self.rebuild_older(&statement.entry, build, &build.target)?, statement)?;
         }
         let (units, mut found) = (Vec::from_iter(&self.all), Match::default());
+        found.is_program = self.entries(&first.path).flatten().any(|entry| entry == "main");
         let mut result = Err(other_options(first));
         for (configuration, index) in self.range(&first.path).enumerate() {
             let translation = match is_older {
@@ -194,17 +204,22 @@ impl Units {
         Some(files)
     }
 
-    /// Every body, but for the inline ones, of which each unit has a copy whether it needs it or not.
+    /// Every body, and each file with assembly that others can call.
     pub fn bodies(&self) -> Vec<Omission> {
-        let mut all = Vec::from_iter(self.all.iter().flat_map(|unit| {
-            let names =
-                unit.functions().into_iter().filter(|it| !c_frontend::is_inline(unit, &it.name));
-            names.map(|it| (unit.options().path.clone(), it.name))
-        }));
-        all.sort();
-        all.dedup();
+        let mut all = BTreeMap::new();
+        for unit in &self.all {
+            let file = &unit.options().path;
+            all.extend(unit.exports_assembly().then_some(((file, None), Kind::Assembly)));
+            for function in unit.functions() {
+                let is_inline = c_frontend::is_inline(unit, &function.name);
+                all.insert(
+                    (file, Some(function.name)),
+                    if is_inline { Kind::Inline } else { Kind::Body },
+                );
+            }
+        }
         all.into_iter()
-            .map(|(file, name)| Omission { file, function: Some(name), kind: Kind::Body })
+            .map(|((file, function), kind)| Omission { file: file.clone(), function, kind })
             .collect()
     }
 }

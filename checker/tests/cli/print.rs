@@ -49,7 +49,7 @@ fn json_has_the_fields_of_each_verdict() {
     }
     let valid = |verdict, path, function| {
         json!({ "verdict": verdict, "path": path, "file": "p.ct", "function": function,
-                "target": null, "assumptions": [], "sources": ["p.ct"] })
+                "target": null, "translation": null, "checks": [], "assumptions": [], "sources": ["p.ct"] })
     };
     let expected = json!([
         { "verdict": "unproved", "file": "p.ct", "function": "hard" },

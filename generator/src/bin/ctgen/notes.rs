@@ -33,7 +33,7 @@ pub fn on_inputs(Inputs { files, skipped, loader, .. }: &Inputs) -> Vec<String> 
     let others = loader.database().unwrap_or_default().iter().filter(|command| !command.is_c());
     let others = BTreeSet::from_iter(others.map(|command| command.path().to_owned()));
     let others = list(&others).map(|files| format!("built, but not C, and so not proved: {files}"));
-    [outside, unlisted, skipped, others].into_iter().flatten().collect()
+    [outside, unlisted, skipped, others].into_iter().flatten().chain(loader.notes()).collect()
 }
 
 pub fn on_archive(kept: usize, withdrawn: usize, lenders: &BTreeSet<String>) -> Vec<String> {
