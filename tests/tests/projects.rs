@@ -17,6 +17,9 @@ struct Case {
     /// Further options for both programs.
     #[serde(default)]
     options: String,
+    /// Whether `ctcheck` is given `--complete`.
+    #[serde(default)]
+    complete: bool,
     /// A script that makes the project fail when it runs.
     fault: String,
     /// The paths of each `ctgen` run on the faulty project, if one run does not prove it all.
@@ -54,7 +57,8 @@ impl Case {
             project.shell(script).exits(0);
             project.reseal("certs");
         }
-        project.shell(&format!("ctcheck certs --source . {options}"))
+        let complete = if self.complete { "--complete" } else { "" };
+        project.shell(&format!("ctcheck certs --source . {options} {complete}"))
     }
 
     /// What went wrong, if anything.
