@@ -216,13 +216,17 @@ fn a_run_that_is_too_long() {
 fn a_run_of_costly_steps() {
     let wide = |bits: usize| format!("{}3", "1000000007 * ".repeat(bits / 30));
     let numbers = format!("let x := {} in let y := {} in", wide(1000), wide(500));
-    let ranges = "let b := alloc(1000000, false) in for i in [0 to 499999] do store(u8, b + 2 * i, i);";
+    let ranges =
+        "let b := alloc(1000000, false) in for i in [0 to 499999] do store(u8, b + 2 * i, i);";
     for body in [
         format!("{numbers} while true do {{ {} }}", "x / y; x % y;".repeat(50)),
         format!("{numbers} while true do {{ {} }}", "y * y; x + x; x; x; x;".repeat(50)),
         format!("{ranges} while true do copy(b, b + 1, 999999)"),
+        format!("{ranges} while true do {{ copy(b, b + 1, 999999); copy(b + 1, b, 999999) }}"),
         format!("{ranges} while true do copy(b + 2 * (any(int) + 99999), b, 3)"),
-        format!("{ranges} var k := 1 in while true do {{ k := k * 48271 % 999983; fill(b + k, 1, 1) }}"),
+        format!(
+            "{ranges} var k := 1 in while true do {{ k := k * 48271 % 999983; fill(b + k, 1, 1) }}"
+        ),
     ] {
         check_claim(&body, Claim::Refutation(String::new())).exits(3).says("exceeds a limit");
     }

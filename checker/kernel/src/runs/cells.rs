@@ -27,11 +27,12 @@ pub struct Segment {
     pub content: Content,
 }
 
+/// A segment with its first offset.
+pub type Piece = (i128, Segment);
+
 /// Segments by their first offset. They are not empty and do not overlap. Other cells hold 0.
 #[derive(Default)]
 pub struct Cells(BTreeMap<i128, Segment>);
-
-const ZERO: Content = Content::Each(Value::Int(Int::ZERO));
 
 impl Segment {
     pub fn new(start: i128, end: i128, content: Content) -> Self {
@@ -102,22 +103,26 @@ impl Cells {
     }
 
     pub fn write(&mut self, start: i128, segment: Segment) {
-        if let Some(old) = self.0.get_mut(&start)
-            && old.end == segment.end
-        {
-            *old = segment;
-        } else if start < segment.end {
-            self.cut(start);
-            self.cut(segment.end);
-            while let Some((&covered, _)) = self.0.range(start..segment.end).next() {
-                self.0.remove(&covered);
-            }
-            self.0.insert(start, segment);
+        match self.0.get_mut(&start) {
+            Some(old) if old.end == segment.end => *old = segment,
+            _ => self.replace(start, segment.end, [(start, segment)]),
         }
     }
 
-    /// The writes that give the cells from `start + shift` the contents of `start..end`.
-    pub fn moved(&self, start: i128, end: i128, shift: i128) -> Vec<(i128, Segment)> {
+    /// Makes `pieces`, which lie in `start..end` and do not overlap, all that this range holds.
+    pub fn replace(&mut self, start: i128, end: i128, pieces: impl IntoIterator<Item = Piece>) {
+        if start < end {
+            self.cut(start);
+            self.cut(end);
+            for covered in Vec::from_iter(self.0.range(start..end).map(|(&first, _)| first)) {
+                self.0.remove(&covered);
+            }
+            self.0.extend(pieces);
+        }
+    }
+
+    /// The segments of `start..end`, each moved by `shift`.
+    pub fn moved(&self, start: i128, end: i128, shift: i128) -> Vec<Piece> {
         let first = self.0.range(..start).next_back().filter(|(_, first)| start < first.end);
         let pieces = first.into_iter().chain(self.0.range(start..end)).map(|(&from, segment)| {
             let (from, content) = (from.max(start), segment.content.clone());
@@ -130,8 +135,7 @@ impl Cells {
             let end = segment.end.min(end) + shift;
             (from + shift, Segment { end, anchor: anchor + shift, content })
         });
-        let background = (start + shift, Segment::new(start + shift, end + shift, ZERO));
-        std::iter::once(background).chain(pieces).collect()
+        pieces.collect()
     }
 
     /// The bits of `width` bytes, if each is a known integer.

@@ -1,6 +1,6 @@
 //! Objects, the rules for accessing them, and the budget of a run.
 
-use super::cells::{Cells, Content, Segment, low_bits};
+use super::cells::{Cells, Content, Piece, Segment, low_bits};
 use super::interpreter::{Stop, Value};
 use super::outcome::{Access, Fault};
 use certs_format::input::{Input, Origin};
@@ -13,6 +13,14 @@ use std::rc::Rc;
 const FAR: i128 = 1 << limits::RUN_OFFSET_BITS;
 /// What an object counts for among the segments.
 const OBJECT_COST: usize = 8;
+/// The steps for writing one segment.
+const WRITE_COST: usize = 4;
+/// Past this many steps, slow work pays a toll, so that every run ends soon. No released `ctgen`
+/// wrote a longer run: it shrinks an input for 60 million steps, and each try may double the run.
+const TOLL_FREE_STEPS: u64 = 121_000_000;
+const TOLL: usize = 100;
+/// An object with more segments than this is slow to read and write.
+const FEW_SEGMENTS: usize = 4096;
 
 fn near(number: &Int) -> Result<i128, Stop> {
     i128::try_from(number).ok().filter(|n| (1 - FAR..FAR).contains(n)).ok_or(Stop::TooLong)
@@ -113,16 +121,19 @@ pub struct Heap {
     pub objects: Vec<Object>,
     /// The steps that are left.
     pub steps: u64,
+    /// Tolls begin when fewer steps than this are left.
+    tolls_below: u64,
     segments: usize,
     pointer_width: u8,
     /// The input's runs for each origin seen so far. All its objects share the patterns.
-    initial: BTreeMap<Origin, Vec<(i128, Segment)>>,
+    initial: BTreeMap<Origin, Vec<Piece>>,
 }
 
 impl Heap {
     pub fn new(steps: u64, pointer_width: u8) -> Self {
         let objects = vec![Object::new(None, true), Object::new(None, false)];
-        Self { objects, steps, segments: 0, pointer_width, initial: BTreeMap::new() }
+        let tolls_below = steps.saturating_sub(TOLL_FREE_STEPS);
+        Self { objects, steps, tolls_below, segments: 0, pointer_width, initial: BTreeMap::new() }
     }
 
     pub fn width(&self, cell: Cell) -> u8 {
@@ -132,6 +143,15 @@ impl Heap {
     pub fn spend(&mut self, steps: usize) -> Result<(), Stop> {
         self.steps = self.steps.checked_sub(steps as u64).ok_or(Stop::TooLong)?;
         Ok(())
+    }
+
+    /// Pays for slow work, if the run is long already.
+    pub fn toll(&mut self, is_slow: impl FnOnce(&Self) -> bool) -> Result<(), Stop> {
+        if self.steps < self.tolls_below && is_slow(self) { self.spend(TOLL) } else { Ok(()) }
+    }
+
+    fn touch(&mut self, object: usize) -> Result<(), Stop> {
+        self.toll(|heap| heap.objects[object].cells.segments() > FEW_SEGMENTS)
     }
 
     /// Adds an object, with the contents that the input gives it.
@@ -167,18 +187,22 @@ impl Heap {
     fn write_all(
         &mut self,
         object: usize,
-        writes: impl IntoIterator<Item = (i128, Segment)>,
+        writes: impl IntoIterator<Item = Piece>,
     ) -> Result<(), Stop> {
         for (start, segment) in writes {
-            self.spend(4)?;
-            let cells = &mut self.objects[object].cells;
-            self.segments -= cells.segments();
-            cells.write(start, segment);
-            self.segments += cells.segments();
-            if self.segments > limits::RUN_SEGMENTS {
-                break;
-            }
+            self.spend(WRITE_COST)?;
+            self.touch(object)?;
+            self.change(object, |cells| cells.write(start, segment))?;
         }
+        self.change(object, |_| ())
+    }
+
+    /// Changes the cells of an object, within the limit on segments.
+    fn change(&mut self, object: usize, edit: impl FnOnce(&mut Cells)) -> Result<(), Stop> {
+        let cells = &mut self.objects[object].cells;
+        self.segments -= cells.segments();
+        edit(cells);
+        self.segments += cells.segments();
         if self.segments > limits::RUN_SEGMENTS { Err(Stop::TooLong) } else { Ok(()) }
     }
 
@@ -229,6 +253,7 @@ impl Heap {
     /// Reads without a check.
     pub fn peek(&mut self, at: &Location, cell: Cell) -> Result<Value, Stop> {
         self.spend(self.width(cell).into())?;
+        self.touch(at.object)?;
         Ok(self.objects[at.object].cells.read(at.offset, cell, self.width(cell)))
     }
 
@@ -256,10 +281,12 @@ impl Heap {
 
     /// Copies without a check, as if through a buffer.
     pub fn copy(&mut self, to: &Location, from: &Location, length: &Int) -> Result<(), Stop> {
-        let end = from.offset + near(length.max(&Int::ZERO))?;
-        let writes =
-            self.objects[from.object].cells.moved(from.offset, end, to.offset - from.offset);
-        self.write_all(to.object, writes)
+        let length = near(length.max(&Int::ZERO))?;
+        let source = &self.objects[from.object].cells;
+        let pieces = source.moved(from.offset, from.offset + length, to.offset - from.offset);
+        self.spend(WRITE_COST * (1 + pieces.len()))?;
+        pieces.iter().try_for_each(|_| self.toll(|_| true))?;
+        self.change(to.object, |cells| cells.replace(to.offset, to.offset + length, pieces))
     }
 
     pub fn clobber(&mut self, object: usize) -> Result<(), Stop> {

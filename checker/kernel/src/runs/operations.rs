@@ -35,6 +35,7 @@ impl Interpreter<'_> {
         if let [Number(x), Number(y), _] = operands
             && let Some(value) = arithmetic(op, x, y)
         {
+            self.heap.toll(|_| x.bit_len().max(y.bit_len()) > 128)?;
             let huge = matches!(&value, Number(n) if n.bit_len() > limits::RUN_INTEGER_BITS);
             return if huge { Err(Stop::TooLong) } else { Ok(value) };
         }

@@ -48,3 +48,43 @@ fn clobber_and_endanger_count_the_object_and_its_chunks() {
     let steps = |command: &str| bytes(&format!("{command}(r); 0")).steps;
     assert_eq!([steps("clobber"), steps("endanger")], [steps("is_null") + 2; 2]);
 }
+
+/// The steps that `command` takes in a run that has taken about `before` thousand.
+fn steps_after(before: usize, command: &str) -> u64 {
+    // Each `read` counts the 995 chunks, so that a long run takes no time.
+    let chunks = Vec::from_iter((0..995).map(|k| format!("region(p + {k}, 1)"))).join(" ** ");
+    let steps = |command: &str| {
+        let text = format!(
+            "program f(p: obj) requires {chunks} {{ let wide := pow2(127) * 2 in \
+             let few := alloc(9000, false) in for i in [1 to 4096] do store(u8, few + i, 1); \
+             let many := alloc(9000, false) in for i in [0 to 4096] do store(u8, many + i, 1); \
+             for i in [1 to {before}] do {{ read(p, 1); () }}; {command}; 0 }}"
+        );
+        let program = Program::parse(&text, "f").unwrap();
+        let run = runs::observe(&program, &Input::default(), u64::MAX, &mut |_, _| {});
+        assert_eq!(run.outcome, Outcome::Finishes);
+        run.steps
+    };
+    steps(command) - steps("()")
+}
+
+#[test]
+fn only_slow_work_late_in_a_run_pays_a_toll() {
+    let tolls = [
+        ("wide + 1", 100),
+        ("1 < wide", 100),
+        ("pow2(127) + 1", 0),
+        ("load(u8, many)", 100),
+        ("load(u8, few)", 0),
+        ("store(u8, many, 2)", 100),
+        ("store(u8, few + 1, 2)", 0),
+        ("copy(few, many, 3)", 300),
+    ];
+    let compare = || {
+        for (command, toll) in tolls {
+            let steps = [0, 120_500, 121_000].map(|before| steps_after(before, command));
+            assert_eq!(steps, [steps[0], steps[0], steps[0] + toll], "{command}");
+        }
+    };
+    certs_format::limits::with_stack(compare).unwrap();
+}
