@@ -1,6 +1,7 @@
 //! Runs the two programs in scratch folders, as a user would.
 
 use certs_format::archive::{SUMS, digest, print_sums};
+use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -76,6 +77,16 @@ impl Project {
         let path = self.path(path);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, contents).unwrap();
+    }
+
+    /// Writes `compile_commands.json`. Each command ends in its file, and may name `$ROOT`.
+    pub fn write_database(&self, commands: &[impl AsRef<str>]) {
+        let root = self.root().to_str().unwrap();
+        let records = commands.iter().map(|command| {
+            let command = command.as_ref().replace("$ROOT", root);
+            json!({ "directory": root, "file": command.rsplit(' ').next(), "command": command })
+        });
+        self.write("compile_commands.json", Value::from_iter(records).to_string());
     }
 
     pub fn read(&self, path: &str) -> String {
@@ -154,7 +165,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn json(&self) -> serde_json::Value {
+    pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap_or_else(|why| panic!("{why}:\n{}", self.output()))
     }
 }

@@ -30,6 +30,53 @@ fn an_archive_with_headers_options_and_two_units_checks() {
     project.ctcheck(&["project", "--source", "."]).exits(3);
 }
 
+/// Cases of `tests/cases/holes` that translation 2 proved safe, and the reason to reject each.
+const TOUCHED: [(&str, &str); 13] = [
+    ("access_negative", "length that may be negative"),
+    ("access_without_size", "does not say how much of argument 1"),
+    ("behavior_assigns", "`assigns` in a behavior"),
+    ("bool_result", "may end without a value"),
+    ("build_date", "depends on the build"),
+    ("ctype_macro", "did not preprocess it as the build does"),
+    ("library_constructor", "no certificate for init"),
+    ("lowest_bit", "undefined for 0"),
+    ("macro_after_contract", "a macro that changes"),
+    ("ops_table", "no certificate for get"),
+    ("own_putchar", "the project's `putchar`"),
+    ("partial_contract", "does not say how much of argument 1"),
+    ("pointer_in_range", "may relate two pointers"),
+];
+
+#[test]
+fn one_that_a_known_fault_touches_checks_only_without_its_source() {
+    let (project, cases) = (Project::copy_of(FOLDER), repository().join("tests/cases/holes"));
+    for (name, reason) in TOUCHED {
+        let (archive, cases) = (format!("touched/{name}"), cases.to_str().unwrap());
+        project.ctcheck(&[&archive]).exits(0).says("translation 2");
+        project.ctcheck(&[&archive, "--source", cases]).exits(3).says(reason);
+    }
+}
+
+#[test]
+fn a_database_rejects_only_those_that_mean_something_else_in_its_build() {
+    let project = Project::copy_of(FOLDER);
+    project.write("pool.c", "void *realloc(void *old, unsigned long size) { return old; }\n");
+    project.write("other.c", "int other(void) { return 0; }\n");
+    project.write("narrow.h", "#include <stdlib.h>\n#define size_t unsigned char\n");
+    let check = |commands: &[&str]| {
+        project.write_database(commands);
+        let certificate = "translation-2/safe/read_line.c/read_line.cert";
+        project.ctcheck(&[certificate, "--source=.", "--compile-commands=compile_commands.json"])
+    };
+    let plain = "cc -c safe/read_line.c";
+    check(&[plain, "cc -c other.c"]).exits(0);
+    check(&["cc -O2 -std=c11 -Wall -pthread -c safe/read_line.c"]).exits(0);
+    check(&[plain, "cc -c pool.c"]).exits(3).says("prove it again").says("realloc");
+    check(&["cc -include narrow.h -c safe/read_line.c"]).exits(3).says("prove it again");
+    check(&["cc -funsigned-char -c safe/read_line.c"]).exits(3).says("unsigned char");
+    check(&["cc -c other.c"]).exits(3).says("database");
+}
+
 #[test]
 fn every_kind_of_line_is_among_them() {
     let files = tree(&repository().join(FOLDER));

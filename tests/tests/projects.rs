@@ -4,14 +4,13 @@
 
 use end_to_end::{Project, Run, repository};
 use serde::Deserialize;
-use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Case {
     files: BTreeMap<String, String>,
-    /// The commands of its compilation database. Each ends in its file, and may name `$ROOT`.
+    /// The commands of its compilation database.
     #[serde(default)]
     build: Vec<String>,
     /// Further options for both programs.
@@ -38,12 +37,7 @@ impl Case {
         self.files.iter().for_each(|(path, text)| project.write(path, text));
         let (mut paths, mut options) = (".", self.options.clone());
         if !self.build.is_empty() {
-            let root = project.root().to_str().unwrap();
-            let records = self.build.iter().map(|command| {
-                let command = command.replace("$ROOT", root);
-                json!({ "directory": root, "file": command.rsplit(' ').next(), "command": command })
-            });
-            project.write("compile_commands.json", Value::from_iter(records).to_string());
+            project.write_database(&self.build);
             paths = "--compile-commands compile_commands.json";
             options = format!("{options} {paths}");
         }
