@@ -112,8 +112,8 @@ impl Unit {
             stream;
         let (mut items, typedefs) = outline(&tokens);
         let (mut names, mut tags) = (HashMap::<_, Vec<_>>::new(), HashMap::new());
-        let mut last_end = HashMap::new();
-        for (index, item) in items.iter_mut().enumerate() {
+        clauses::attach(&mut items, &tokens, &files);
+        for (index, item) in items.iter().enumerate() {
             for name in item.names().map(|name| &name.text).chain(&item.enumerators) {
                 names.entry(name.clone()).or_default().push(index);
             }
@@ -123,13 +123,6 @@ impl Unit {
                 weak.extend(item.tokens.iter().map(|token| token.text.clone()));
             }
             tags.extend(item.tags.iter().map(|tag| (tag.clone(), index)));
-            let extent = tokens.get(item.extent.clone()).unwrap_or_default();
-            let (Some(first), Some(last)) = (extent.first(), extent.last()) else { continue };
-            if let Some(original) = files.get(first.at.file).and_then(|f| f.original.as_ref()) {
-                let previous = last_end.get(&first.at.file).copied().unwrap_or_default();
-                item.annotations = original.annotations_before(previous, first.at);
-            }
-            last_end.insert(last.at.file, last.at);
         }
         let is_optimised =
             option_pragma.is_some() || items.iter().any(|it| it.has_attribute("optimize"));
@@ -235,7 +228,9 @@ impl Unit {
     /// Whether it has a `main` that no other can replace.
     pub(crate) fn is_program(&self) -> bool {
         match self.command.is_c() {
-            true => self.body_of("main").is_some() && !self.is_weak("main"),
+            true => {
+                self.body_of("main").is_some() && !self.is_weak("main") && !self.is_static("main")
+            }
             false => self.symbols().is_program,
         }
     }

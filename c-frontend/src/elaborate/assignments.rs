@@ -51,6 +51,12 @@ fn write(cx: &mut Context, lvalue: Lvalue, form: Form, operand: Value) -> Result
     let target = match lvalue.storage {
         Storage::Variable(local) => Target::Variable(local),
         Storage::Untracked => {
+            if let Form::Compound(operator) | Form::Postfix(operator) = form
+                && ty.is_integer()
+            {
+                let old = Value::new(ty.unqualified(), cx.guess(ty.sort(), Vec::new())?);
+                operand = operators::arithmetic(cx, operator, old, operand)?;
+            }
             let operand = values::discard(cx, operand)?;
             return Ok(Value::new(ty.unqualified(), cx.guess(ty.sort(), vec![operand])?));
         }

@@ -124,7 +124,8 @@ fn body(cx: &mut Context, call: &Call, types: &[Type]) -> Result<(Head, Vec<Stat
     let items = contracts::declarations(cx, call.name).into_iter();
     let has_frame =
         items.flat_map(|it| clauses::clauses(it.2)).any(|it| it.kind == ClauseKind::Assigns);
-    let freeing = arguments.iter().filter(|it| !has_frame && may_change(cx, &it.ty));
+    let received = as_received(cx, call.name, &arguments)?;
+    let freeing = received.iter().filter(|it| !has_frame && may_change(cx, &it.ty));
     cx.inputs.freeing = freeing.map(|argument| argument.expr.clone()).collect();
     (cx.inputs.fresh, cx.inputs.claimed) = (Vec::new(), Vec::new());
     contracts::each_part(cx, call.name, &arguments, &mut |cx, part| {
@@ -133,7 +134,7 @@ fn body(cx: &mut Context, call: &Call, types: &[Type]) -> Result<(Head, Vec<Stat
     check_covered(cx, call.name, &arguments)?;
     if !terms.has_assigns || terms.exceeds_assigns {
         (terms.addresses, terms.writes) =
-            (Vec::new(), change_reachable(cx, &arguments, &terms.mentioned));
+            (Vec::new(), change_reachable(cx, &received, &terms.mentioned));
     }
     terms.writes.extend(cx.unit().is_noreturn(call.name).then(|| library::halt(cx)));
     if let Some(result) = head.returned.clone() {
@@ -162,6 +163,22 @@ fn may_change(cx: &mut Context, ty: &Type) -> bool {
     leads_to_pointers(cx, ty) || ty.pointee().is_some_and(|target| !target.is_const())
 }
 
+/// The arguments, each with the type that lets the callee change most. The caller's prototype may
+/// not be the one that has the contract.
+fn as_received(cx: &mut Context, name: &str, arguments: &[Value]) -> Result<Vec<Value>> {
+    let reach = |cx: &mut Context, ty: &Type| (leads_to_pointers(cx, ty), may_change(cx, ty));
+    let mut received = arguments.to_vec();
+    for parameters in contracts::parameters(cx, name, arguments)? {
+        for (argument, parameter) in received.iter_mut().zip(parameters) {
+            if reach(cx, &parameter.ty) > reach(cx, &argument.ty) {
+                cx.note_correction("a call whose prototype is not that of the contract");
+                argument.ty = parameter.ty;
+            }
+        }
+    }
+    Ok(received)
+}
+
 /// Nothing bounds what a callee accesses through a pointer of which its contract claims nothing.
 fn check_covered(cx: &mut Context, name: &str, arguments: &[Value]) -> Result<()> {
     let roots = cx.inputs.claimed.iter().filter_map(plain_origin).map(|origin| origin.root);
@@ -182,15 +199,15 @@ fn check_covered(cx: &mut Context, name: &str, arguments: &[Value]) -> Result<()
 fn add_part(cx: &mut Context, part: Part, terms: &mut Terms) -> Result<()> {
     let (condition, goal) = match part {
         Part::Declared(declared) => {
-            let Declared { permission, span, is_not_null, may_be_negative } = *declared?;
+            let Declared { permission, span, is_not_null, is_minimum, may_be_negative } =
+                *declared?;
             let is_natural = span.bytes.clone().compare(Comparison::AtLeast, Expr::exact(0));
             let mut goal = claims::holds(cx, Claim::Valid(permission, span))?;
             if may_be_negative {
                 cx.note_correction("a callee's length that may be negative");
                 goal = is_natural.and(goal);
             }
-            // It is only the least that is accessed.
-            cx.inputs.claimed.pop_if(|_| is_not_null.is_some());
+            cx.inputs.claimed.pop_if(|_| is_minimum);
             (is_not_null.unwrap_or(Expr::truth(true)), goal)
         }
         Part::Clause(clause) => match clause.kind {

@@ -11,7 +11,7 @@ use super::tree::*;
 use super::types::{Kind, Signature, Type};
 use super::values::{self, Value};
 use super::{alternatives, builtins, callees, contracts, functions, indirect, library, puns};
-use super::{records, variadics};
+use super::{checked, records, variadics};
 use crate::Unit;
 use crate::error::Result;
 use crate::parse::syntax;
@@ -186,6 +186,9 @@ pub fn converted(
 pub fn resolved(cx: &mut Context, call: &Call, arguments: Vec<Value>) -> Result<Value> {
     let result = linkage::functions(cx, call.name).and_then(|found| match found.all[..] {
         [] => outside_project(cx, call, arguments),
+        _ if cx.checks.assert && checked::is_assertion(call.name) => {
+            Err(cx.unsupported(format!("a check of `{}`, which the project defines", call.name)))
+        }
         [only] if found.is_certain => library::in_place_of_builtin(cx, call, only, arguments),
         _ => alternatives::call(cx, call, &found, arguments),
     });

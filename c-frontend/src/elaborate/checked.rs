@@ -97,11 +97,15 @@ pub fn assertion(cx: &mut Context, holds: Expr) -> Expr {
     Expr::perform(Primitive::Assert, vec![holds], cx.at())
 }
 
+pub fn is_assertion(function: &str) -> bool {
+    listed("__CPROVER_assert __assert_fail __VERIFIER_error", function)
+}
+
 /// The check that a call of a model stands for, if it is an assertion or the failure of one.
 pub fn assertion_call(cx: &mut Context, call: &Call, arguments: &[Value]) -> Result<Option<Expr>> {
     let holds = match arguments.first() {
         Some(condition) if call.name == "__CPROVER_assert" => values::test(cx, condition.clone())?,
-        _ if listed("__assert_fail __VERIFIER_error", call.name) => Expr::truth(false),
+        _ if is_assertion(call.name) => Expr::truth(false),
         _ => return Ok(None),
     };
     let rest = arguments

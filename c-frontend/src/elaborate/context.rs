@@ -19,6 +19,7 @@ use crate::parse::lexer::Position;
 use crate::{Checks, Failure, Interface, Unit};
 
 pub const MAX_NESTING: usize = 2_000;
+const UNSUPPORTED: &str = "not supported: ";
 
 /// A unit, with its index among those given.
 #[derive(Clone, Copy)]
@@ -134,7 +135,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn unsupported(&self, construct: impl AsRef<str>) -> Failure {
-        let message = format!("not supported: {}", construct.as_ref());
+        let message = format!("{UNSUPPORTED}{}", construct.as_ref());
         Failure::Unsupported(self.position.0.unit.error(self.position.1, message))
     }
 
@@ -230,6 +231,17 @@ impl<'a> Context<'a> {
 
     /// Turns C that is not supported into a point that no run may reach. Other failures stay.
     pub fn gap(&mut self, failure: Failure, sort: Sort) -> Result<Expr> {
+        // Translations 1 and 2 have no gaps, so where they give a program they have let this pass.
+        if self.mode == Mode::Run && self.remarks.correction.is_none() {
+            let error = failure.error().clone();
+            let message = error.message.trim_start_matches(UNSUPPORTED).to_owned();
+            self.remarks.correction = Some(crate::Error { message, ..error });
+        }
+        self.dead_end(failure, sort)
+    }
+
+    /// As [`Self::gap`], for the case that a supported construct must be proved not to meet.
+    pub fn dead_end(&mut self, failure: Failure, sort: Sort) -> Result<Expr> {
         match failure {
             Failure::Unsupported(error) if self.mode == Mode::Run && !self.budget.is_spent() => {
                 self.gaps.push(Gap { place: self.place(), error });

@@ -7,9 +7,11 @@ use super::context::{Context, Mode, UnitRef};
 use super::program::Permission;
 use super::scopes::{self, Binding};
 use super::tree::{Arithmetic, Expr};
+use super::types::Kind;
 use super::values::{self, Value};
 use super::{calls, declarators, expressions, records, terms};
 use crate::Unit;
+use crate::build::target::Rank;
 use crate::error::Result;
 use crate::link::entries::lends_contract;
 use crate::link::symbols::may_link;
@@ -28,8 +30,10 @@ pub enum Part<'p> {
 pub struct Declared {
     pub permission: Permission,
     pub span: Span,
-    /// Without a length, `access` gives only the least that is accessed, and only if this holds.
+    /// Without a length, `access` says something only if this holds.
     pub is_not_null: Option<Expr>,
+    /// Whether it gives only the least that is accessed, as `char s[static 1]` does of a string.
+    pub is_minimum: bool,
     /// Whether its length is of a signed type.
     pub may_be_negative: bool,
 }
@@ -52,12 +56,25 @@ pub fn each_part<'a>(
     Ok(())
 }
 
+/// The parameters of each declaration that has a part of the contract.
+pub fn parameters(cx: &mut Context, name: &str, arguments: &[Value]) -> Result<Vec<Vec<Value>>> {
+    let all = declarations(cx, name);
+    let each = |(own, index, _)| {
+        cx.sources.add(own);
+        scopes::in_item(cx, own, index, |cx, parsed| {
+            scopes::in_scope(cx, |cx| bind(cx, &declared(parsed, name), arguments))
+        })
+    };
+    all.into_iter().map(each).collect()
+}
+
 pub fn exists(cx: &Context, name: &str) -> bool {
     !declarations(cx, name).is_empty()
 }
 
 /// The declarations of `name` that have a contract, in the current unit and then in the others.
-/// A file counts only as the first of them reads it, since macros may give it other contracts.
+/// For a definition, a file counts only as the first of them reads it, since macros may give it other
+/// contracts. A caller must meet them all.
 pub fn declarations<'a>(cx: &Context<'a>, name: &str) -> Vec<(UnitRef<'a>, usize, &'a Item)> {
     let own = cx.frame.own;
     let others = cx.units.iter().enumerate().map(|(index, unit)| UnitRef { index, unit });
@@ -67,17 +84,21 @@ pub fn declarations<'a>(cx: &Context<'a>, name: &str) -> Vec<(UnitRef<'a>, usize
             && lends_contract(other.unit, name)
     });
     let (mut found, mut read) = (Vec::new(), HashSet::new());
+    let is_defined = own.unit.body_of(name).is_some();
+    let place = |unit: &'a Unit, item: &Item| {
+        let file = unit.files.get(item.start().file).filter(|file| file.original.is_some())?;
+        Some((file.path.as_str(), (!is_defined).then_some(item.start().line)))
+    };
     for each in [own].into_iter().chain(others) {
-        let is_new = |item: &Item| {
-            let file = each.unit.files.get(item.start().file);
-            file.is_some_and(|it| it.original.is_some() && !read.contains(it.path.as_str()))
-        };
+        let is_new = |item: &Item| place(each.unit, item).is_some_and(|it| !read.contains(&it));
         let items =
             each.unit.declarations(name).filter(|(_, it)| is_new(it) && clauses::has_contract(it));
         let items = items
             .filter(|(_, it)| each.index == own.index || !is_in_doubt(cx, name, each.unit, it));
+        let known = found.len();
         found.extend(items.map(|(index, item)| (each, index, item)));
-        read.extend(each.unit.files.iter().map(|file| file.path.as_str()));
+        read.extend(found.iter().skip(known).filter_map(|it| place(each.unit, it.2)));
+        read.extend(each.unit.files.iter().map(|file| (file.path.as_str(), None)));
     }
     found
 }
@@ -105,9 +126,7 @@ fn of_item<'a>(
     arguments: &[Value],
     visit: Visit<'_, 'a>,
 ) -> Result<()> {
-    let declarator = parsed.declaration.declarator(name);
-    let parameters =
-        declarator.map(|it| declarators::parameters(it, parsed.body.as_ref())).unwrap_or_default();
+    let parameters = declared(parsed, name);
     let values = bind(cx, &parameters, arguments)?;
     for (parameter, value) in parameters.iter().zip(&values) {
         if let Some(claim) = static_length(cx, parameter, value).transpose() {
@@ -124,6 +143,11 @@ fn of_item<'a>(
     clauses::clauses(item)
         .iter()
         .try_for_each(|clause| cx.located(clause.at, |cx| visit(cx, Part::Clause(clause))))
+}
+
+fn declared(parsed: &Parsed, name: &str) -> Vec<TypeName> {
+    let declarator = parsed.declaration.declarator(name);
+    declarator.map(|it| declarators::parameters(it, parsed.body.as_ref())).unwrap_or_default()
 }
 
 fn bind(cx: &mut Context, parameters: &[TypeName], arguments: &[Value]) -> Result<Vec<Value>> {
@@ -156,7 +180,7 @@ fn elements(cx: &mut Context, pointer: &Value, count: Value, may_write: bool) ->
     };
     let bytes = records::size(cx, element)?.exactly(Arithmetic::Multiply, count.plain());
     let span = Span { start: pointer.expr.clone(), bytes };
-    Ok(Declared { permission, span, is_not_null: None, may_be_negative })
+    Ok(Declared { permission, span, is_not_null: None, is_minimum: false, may_be_negative })
 }
 
 /// `T a[static n]`.
@@ -170,7 +194,14 @@ fn static_length(
     else {
         return Ok(None);
     };
-    expressions::value(cx, length).and_then(|length| elements(cx, pointer, length, true)).map(Some)
+    let length = expressions::value(cx, length)?;
+    let declared = elements(cx, pointer, length, true)?;
+    let is_text = pointer
+        .ty
+        .pointee()
+        .is_some_and(|it| matches!(it.kind, Kind::Int(own) if own.rank == Rank::Char));
+    let is_minimum = is_text && declared.span.bytes.constant().is_some_and(|it| it.is_one());
+    Ok(Some(Declared { is_minimum, ..declared }))
 }
 
 /// `access(mode, pointer, length)`. Without a length: null, or one element.
@@ -189,13 +220,15 @@ fn access_attribute(cx: &mut Context, attribute: &Attribute, given: &[Value]) ->
                 permission: Permission::Read,
                 span,
                 is_not_null: None,
+                is_minimum: false,
                 may_be_negative: false,
             })
         }
         (Some(pointer), Some(length), 3) => elements(cx, pointer, length.clone(), may_write),
         (Some(pointer), None, 2) => {
             let least = elements(cx, pointer, Value::unbounded(Expr::exact(1)), may_write)?;
-            Ok(Declared { is_not_null: Some(values::test(cx, pointer.clone())?), ..least })
+            let is_not_null = Some(values::test(cx, pointer.clone())?);
+            Ok(Declared { is_not_null, is_minimum: true, ..least })
         }
         _ => Err(cx.unsupported("this `access` attribute")),
     }

@@ -124,12 +124,20 @@ pub fn type_of(cx: &mut Context, source: &syntax::Expr) -> Result<Type> {
     };
     // Such an operand is evaluated after all.
     let touches = computed.is_some_and(|it| it.changes != Changes::Nothing || it.reads_memory());
-    if touches && operand.ty().has_variable_length() {
-        return Err(cx.unsupported(
-            "a side effect or a read of memory in the size of a variable-length array",
-        ));
+    if !operand.ty().has_variable_length() {
+        return Ok(operand.ty().clone());
     }
-    Ok(operand.ty().clone())
+    let what = match touches {
+        true => "a side effect or a read of memory",
+        false if cx.checks.overflow && has_arithmetic(source) => "arithmetic",
+        false => return Ok(operand.ty().clone()),
+    };
+    Err(cx.unsupported(format!("{what} in the size of a variable-length array")))
+}
+
+fn has_arithmetic(source: &syntax::Expr) -> bool {
+    matches!(*source.kind, ExprKind::Arithmetic(..) | ExprKind::Unary(Unary::Minus, _))
+        || source.operands().into_iter().any(has_arithmetic)
 }
 
 fn form(cx: &mut Context, source: &syntax::Expr) -> Result<Operand> {

@@ -163,6 +163,6 @@ fn dispatch<'a>(cx: &mut Context<'a>, site: &Site<'a>) -> Result<(Head, Vec<Stat
     let fault = Expr::perform(Primitive::Read, vec![pointer, Expr::exact(1)], cx.at());
     let unknown = cx.unsupported("a call through a function pointer whose target is not known");
     body.push(Statement::If(is_null, vec![Statement::Evaluate(fault)], Vec::new()));
-    body.extend([Statement::Evaluate(cx.gap(unknown, Sort::Void)?), Statement::Label(end)]);
+    body.extend([Statement::Evaluate(cx.dead_end(unknown, Sort::Void)?), Statement::Label(end)]);
     Ok((head, vec![Statement::Block(body)]))
 }

@@ -133,6 +133,6 @@ pub fn computed_goto(cx: &mut Context, target: &syntax::Expr) -> Result<Statemen
         statements.push(Statement::If(test, vec![goto(cx, label)], Vec::new()));
     }
     let elsewhere = cx.unsupported("a computed `goto` whose target is not known");
-    statements.push(Statement::Evaluate(cx.gap(elsewhere, Sort::Void)?));
+    statements.push(Statement::Evaluate(cx.dead_end(elsewhere, Sort::Void)?));
     Ok(Statement::Block(statements))
 }

@@ -10,12 +10,21 @@ use super::{preconditions, records, terms};
 use crate::Failure;
 use crate::error::Result;
 use crate::parse::clauses::Dialect;
-use crate::parse::lexer::{Token, listed};
-use crate::parse::syntax::{self, ExprKind, Unary};
+use crate::parse::lexer::{Token, listed, text_at};
+use crate::parse::syntax::{self, Connective, ExprKind, Unary};
 
 /// Predicates that put no two of their arguments into one object.
-const UNRELATING: &str = "\\separated \\valid \\valid_read \\initialized \\block_length \\offset \
-    strlen __CPROVER_is_fresh __CPROVER_r_ok __CPROVER_w_ok __CPROVER_rw_ok __CPROVER_OBJECT_SIZE";
+const UNRELATING: &str = "\\valid \\valid_read \\initialized \\block_length \\offset strlen \
+    __CPROVER_is_fresh __CPROVER_r_ok __CPROVER_w_ok __CPROVER_rw_ok __CPROVER_OBJECT_SIZE";
+
+/// Where a term stands in its clause.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// The clause can only gain if the term is true.
+    Asserted,
+    Value,
+    Addressed,
+}
 
 /// The pointers that one dropped clause speaks of.
 pub struct Mentions {
@@ -42,9 +51,32 @@ fn add_name(cx: &mut Context, name: &str, is_addressed: bool, found: &mut Mentio
         {
             found.inputs.push(name.to_owned());
         }
-        _ => return,
+        _ => return add_definition(cx, name, found),
     }
     found.pointers.insert(name.to_owned());
+}
+
+/// Adds the globals that a logic definition speaks of, also through others.
+fn add_definition(cx: &mut Context, name: &str, found: &mut Mentions) {
+    let (unit, mut pending) = (cx.unit(), vec![name]);
+    let mut seen = BTreeSet::from([name]);
+    while let Some(next) = pending.pop() {
+        for definition in unit.logic.get(next).into_iter().flatten() {
+            let is_parameter =
+                |word: &str| definition.parameters.iter().flatten().any(|it| it.is(word));
+            for (index, token) in definition.body.iter().enumerate() {
+                let word = token.text.as_str();
+                if unit.logic.contains_key(word) {
+                    pending.extend(seen.insert(word).then_some(word));
+                } else if token.is_word() && !is_parameter(word) {
+                    let outer = std::mem::take(&mut cx.frame.scopes);
+                    let is_addressed = text_at(&definition.body, index.wrapping_sub(1)) == "&";
+                    add_name(cx, word, is_addressed, found);
+                    cx.frame.scopes = outer;
+                }
+            }
+        }
+    }
 }
 
 /// For a clause that cannot be parsed.
@@ -59,7 +91,7 @@ pub fn note_tokens(cx: &mut Context, tokens: &[Token]) {
 
 pub fn note_term(cx: &mut Context, term: &syntax::Expr, dialect: Dialect) {
     let mut found = mentions(cx);
-    add_term(cx, term, dialect, false, &mut found);
+    add_term(cx, term, dialect, Role::Asserted, &mut found);
     cx.inputs.mentions.push(found);
 }
 
@@ -80,23 +112,25 @@ fn add_term(
     cx: &mut Context,
     term: &syntax::Expr,
     dialect: Dialect,
-    is_addressed: bool,
+    role: Role,
     found: &mut Mentions,
 ) {
-    let mut operands = term.operands();
+    let (mut operands, is_addressed) = (term.operands(), role == Role::Addressed);
     match &*term.kind {
         ExprKind::Name(name) => return add_name(cx, name, is_addressed, found),
         ExprKind::Chain(_, comparisons)
-            if comparisons[..] == [Comparison::Unequal] && !is_addressed =>
+            if comparisons[..] == [Comparison::Unequal] && role == Role::Asserted =>
         {
             if operands.iter().all(|it| type_of(cx, it, dialect).is_some_and(|ty| ty.is_pointer()))
             {
                 return;
             }
         }
-        ExprKind::Call(..) if term.call().is_some_and(|(name, _)| listed(UNRELATING, name)) => {
-            return;
-        }
+        ExprKind::Call(..) => match term.call() {
+            Some(("\\separated", _)) if role == Role::Asserted => return,
+            Some((name, _)) if listed(UNRELATING, name) => return,
+            _ => {}
+        },
         ExprKind::Member { .. } if !is_addressed => match type_of(cx, term, dialect) {
             Some(ty) if ty.is_number() => return,
             Some(ty) if ty.pointee().is_some_and(|it| !records::holds_pointers(cx, it)) => {
@@ -113,8 +147,18 @@ fn add_term(
         }
         _ => {}
     }
-    let is_addressed = is_addressed || term.operand_of(Unary::Address).is_some();
-    operands.into_iter().for_each(|operand| add_term(cx, operand, dialect, is_addressed, found));
+    for (index, operand) in operands.into_iter().enumerate() {
+        let role = match (&*term.kind, index) {
+            _ if is_addressed => role,
+            (ExprKind::Unary(Unary::Address, _), _) => Role::Addressed,
+            (ExprKind::Logical(Connective::And | Connective::Or, ..), _)
+            | (ExprKind::Quantifier { .. }, _)
+            | (ExprKind::Logical(Connective::Implies, ..) | ExprKind::Let(..), 1)
+            | (ExprKind::Conditional(..), 1..) => role,
+            _ => Role::Value,
+        };
+        add_term(cx, operand, dialect, role, found);
+    }
 }
 
 /// Refuses the contract if a dropped clause may relate two pointers.

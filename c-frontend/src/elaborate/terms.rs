@@ -257,9 +257,10 @@ fn call(
         return claims::holds(cx, claim).map(Value::test);
     }
     match (name, arguments) {
-        ("\\at", [inner, label]) if label.name().is_some_and(|label| label != "Init") => {
+        ("\\at", [inner, label]) if label.name().is_some_and(parse::is_present) => {
             value(cx, inner, dialect)
         }
+        ("\\at", _) => Err(cx.unsupported_since_2("`\\at` of another state".to_owned())),
         ("\\abs", [inner]) => {
             let inner = number(cx, inner, dialect)?;
             let negated = operators::unary(cx, Unary::Minus, inner.clone())?;
@@ -313,6 +314,10 @@ pub fn with_definition<'a, T>(
     let outer = std::mem::take(&mut cx.frame.scopes);
     cx.inputs.logic_depth += 1;
     let result = overload(cx, name, known, &given).and_then(|(definition, names)| {
+        // Nothing says whether the macro was defined before it.
+        if let Some(name) = names.keys().filter(|it| macros::may_replace(cx.unit(), it)).min() {
+            return Err(cx.unsupported_since_2(format!("the parameter `{name}`, which is a macro")));
+        }
         cx.frame.scopes.push(Scope { names, ..Scope::default() });
         parse(cx, &definition.body, dialect, true).and_then(|body| work(cx, &body))
     });

@@ -7,6 +7,7 @@ use super::lexer::{
     Lexer, Position, Token, TokenKind, inside_group, listed, past_group, split_outside, text_at,
 };
 use super::outline::{Attribute, Item};
+use super::stream::File;
 
 /// The words that start a clause of a function's contract.
 const CONTRACT_WORDS: &str = "requires assumes assigns frees allocates ensures exits terminates \
@@ -108,22 +109,57 @@ fn unnamed(mut tokens: &[Token]) -> &[Token] {
     tokens
 }
 
+/// Gives each item the annotations that may be its contract.
+pub fn attach(items: &mut [Item], tokens: &[Token], files: &[File]) {
+    let (mut last_end, mut earlier) = (HashMap::new(), None::<(Position, Annotation)>);
+    for item in items {
+        let extent = tokens.get(item.extent.clone()).unwrap_or_default();
+        let (Some(first), Some(last)) = (extent.first(), extent.last()) else { continue };
+        if let Some(original) = files.get(first.at.file).and_then(|file| file.original.as_ref()) {
+            let shared = earlier.take().filter(|(at, _)| {
+                at.file == first.at.file && original.is_one_expansion(*at, first.at)
+            });
+            let previous = last_end.get(&first.at.file).copied().unwrap_or_default();
+            item.annotations.extend(shared.map(|(_, contract)| contract));
+            item.annotations.extend(original.annotations_before(previous, first.at));
+            item.annotations.extend(original.annotations_inside(extent).filter(starts_contract));
+            let contract = item.annotations.iter().find(|it| starts_contract(it));
+            earlier = contract.map(|it| (first.at, it.as_stray()));
+        }
+        last_end.insert(last.at.file, last.at);
+    }
+}
+
+/// Whether a clause that a caller depends on starts after the first token.
+fn holds_clause(tokens: &[Token]) -> bool {
+    tokens.windows(2).any(|pair| {
+        listed("requires assigns frees", text_at(pair, 1)) && !listed(". -> loop", text_at(pair, 0))
+    })
+}
+
+fn is_sure_contract(tokens: &[Token]) -> bool {
+    let follows_end = |pair: &[Token]| [text_at(pair, 0), text_at(pair, 1)] == [";", "requires"];
+    listed(CONTRACT_WORDS, text_at(tokens, 0))
+        || (text_at(tokens, 0) != "ghost" && tokens.windows(2).any(follows_end))
+}
+
 /// Other tools use comments that start with `@` too, and logic may precede a function.
 fn is_contract(tokens: &[Token]) -> bool {
-    !listed(LOGIC_WORDS, text_at(tokens, 0))
-        && (listed(CONTRACT_WORDS, text_at(tokens, 0)) || tokens.iter().any(|token| token.is(";")))
+    is_sure_contract(tokens)
+        || (!listed(LOGIC_WORDS, text_at(tokens, 0)) && tokens.iter().any(|token| token.is(";")))
 }
 
 /// The clauses of one item's ACSL comments, which may be many `//@` lines.
 fn acsl_clauses(item: &Item) -> Vec<Clause> {
     let (mut tokens, mut doubtful) = (Vec::new(), false);
-    let mut block_starts = HashSet::new();
+    let (mut block_starts, mut follows_block) = (HashSet::new(), false);
     for annotation in &item.annotations {
         let own = tokens_of(annotation);
         let continues = tokens.last().is_some_and(|last: &Token| !last.is(";"));
         if continues || is_contract(&own) {
             doubtful |= annotation.doubtful;
-            block_starts.extend(annotation.is_block.then_some(tokens.len()));
+            block_starts.extend((annotation.is_block || follows_block).then_some(tokens.len()));
+            follows_block = annotation.is_block;
             tokens.extend(own);
         }
     }
@@ -146,8 +182,9 @@ fn acsl_clauses(item: &Item) -> Vec<Clause> {
         let body = until_end(after);
         rest = after.get(body.len() + 1..).unwrap_or_default();
         let kind = match (keyword.text.as_str(), &mut behavior) {
+            _ if holds_clause(body) => ClauseKind::Unreadable("it has no `;` before the next one"),
             ("requires", _) if doubtful => {
-                ClauseKind::Unreadable("a directive stands between it and its function")
+                ClauseKind::Unreadable("it does not stand directly before its function")
             }
             ("requires", Some(_)) if behavior_may_have_ended => {
                 ClauseKind::Unreadable("it follows a behavior of another comment")
@@ -222,7 +259,7 @@ pub fn is_clause(attribute: &Attribute) -> bool {
 }
 
 pub fn starts_contract(annotation: &Annotation) -> bool {
-    listed(CONTRACT_WORDS, text_at(&tokens_of(annotation), 0))
+    is_sure_contract(&tokens_of(annotation))
 }
 
 /// The predicates and logic functions of a unit's annotations.

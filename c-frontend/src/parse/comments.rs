@@ -14,17 +14,30 @@ use crate::error::in_file;
 
 /// How many tokens may stand between a contract and its function, as macros that expand to nothing.
 const MAX_GAP: usize = 32;
+/// How far the end of a skipped declaration is looked for.
+const MAX_HEAD: usize = 256;
 
 /// The text of a `/*@ ... */` or `//@` comment.
 #[derive(Clone, Debug)]
 pub struct Annotation {
     pub text: String,
     pub at: Position,
-    /// Whether the preprocessor may have skipped it while keeping the declaration that follows.
+    /// Whether the preprocessor may have skipped it, or it may belong to another declaration.
     pub doubtful: bool,
     pub is_block: bool,
     /// The line of the directive that opens the innermost conditional branch around it.
     branch: Option<u32>,
+}
+
+impl Annotation {
+    fn in_doubt(&self) -> Self {
+        Self { doubtful: true, ..self.clone() }
+    }
+
+    /// A requirement that cannot be read. It stands for this one without the cost of its text.
+    pub fn as_stray(&self) -> Self {
+        Self { text: "requires;".to_owned(), doubtful: true, ..*self }
+    }
 }
 
 pub struct Original {
@@ -94,6 +107,10 @@ fn is_option_macro(word: &str) -> bool {
         rest.starts_with(|c: char| c.is_ascii_uppercase())
             && !FIXED.split(' ').any(|start| rest.starts_with(start))
     })
+}
+
+fn ends_head(token: &Token) -> bool {
+    token.is(";") || token.is("{") || token.is("}")
 }
 
 /// Whether a preprocessed token is the written one, or the built-in that stands for it.
@@ -228,20 +245,41 @@ impl Original {
         }
     }
 
-    /// The annotations after `previous` that lead up to the declaration at `start`.
-    pub fn annotations_before(&self, previous: Position, start: Position) -> Vec<Annotation> {
+    fn annotations_between(&self, from: Position, to: Position) -> &[Annotation] {
         let index = |at| self.annotations.partition_point(|annotation| annotation.at < at);
+        self.annotations.get(index(from)..index(to)).unwrap_or_default()
+    }
+
+    /// The annotations after `previous` that may belong to the declaration at `start`. Only one that
+    /// was skipped together with another declaration is left out, as a lost contract checks nothing.
+    pub fn annotations_before(&self, previous: Position, start: Position) -> Vec<Annotation> {
         let section = |at: Position| self.breaks.partition_point(|&line| line < at.line);
-        let candidates = self.annotations.get(index(previous)..index(start)).unwrap_or_default();
-        let leads_up = |annotation: &&Annotation| {
+        let judged = |annotation: &Annotation| {
             let gap = self.tokens_between(annotation.at, start);
-            gap.len() <= MAX_GAP && !gap.iter().any(|t| t.is(";") || t.is("{") || t.is("}"))
+            let is_interrupted = gap.len() > MAX_GAP || gap.iter().any(ends_head);
+            let end = annotation.branch.and_then(|branch| self.branch_ends.get(&branch));
+            let has_own = end.is_some_and(|&end| {
+                let mut inside = gap.iter().take(MAX_HEAD).take_while(|token| token.at.line < end);
+                end < start.line && inside.any(ends_head)
+            });
+            let doubtful = is_interrupted
+                || self.renumberings.first().is_some_and(|first| first.0 < start.line)
+                || section(annotation.at) != section(start);
+            (!has_own).then(|| Annotation { doubtful, ..annotation.clone() })
         };
-        let judged = |annotation: &Annotation| Annotation {
-            doubtful: self.renumberings.first().is_some_and(|first| first.0 < start.line)
-                || section(annotation.at) != section(start),
-            ..annotation.clone()
-        };
-        candidates.iter().filter(leads_up).map(judged).collect()
+        self.annotations_between(previous, start).iter().filter_map(judged).collect()
+    }
+
+    /// The annotations in the head of a declaration, where no contract belongs.
+    pub fn annotations_inside(&self, tokens: &[Token]) -> impl Iterator<Item = Annotation> {
+        let ends = tokens.first().zip(tokens.iter().find(|token| ends_head(token)));
+        let ends = ends.filter(|(first, last)| first.at.file == last.at.file);
+        let inside = ends.map(|(first, last)| self.annotations_between(first.at, last.at));
+        inside.into_iter().flatten().map(Annotation::in_doubt)
+    }
+
+    /// Whether one use of a macro may have made the declarations that start at these places.
+    pub fn is_one_expansion(&self, earlier: Position, start: Position) -> bool {
+        earlier.line == start.line && !self.tokens_between(earlier, start).iter().any(ends_head)
     }
 }

@@ -36,6 +36,12 @@ pub fn expand(
     Ok((expanded.into_iter().map(|marked| marked.0).collect(), expander.meets_later_change))
 }
 
+/// Whether `name` is a macro without parameters anywhere in the unit.
+pub fn may_replace(unit: &Unit, name: &str) -> bool {
+    let changes = unit.macros.get(name).into_iter().flatten();
+    changes.filter_map(|change| change.text.as_ref()).any(|text| !text.starts_with('('))
+}
+
 impl<'a> Expander<'a> {
     fn definition(
         &mut self,
@@ -57,7 +63,8 @@ impl<'a> Expander<'a> {
         }
         let mut texts = changes.iter().filter_map(|change| change.text.as_deref());
         let first = texts.next();
-        let is_declared = self.unit.declarations(name).next().is_some();
+        let is_declared =
+            self.unit.declarations(name).next().is_some() || self.unit.logic.contains_key(name);
         if texts.any(|text| Some(text) != first)
             || (is_declared && first.is_some_and(|it| it.trim() != name))
         {

@@ -22,6 +22,7 @@ use clauses::Dialect;
 use cursor::{Cursor, Parse};
 use lexer::Token;
 use syntax::{Expr, Parsed, TypeName};
+pub use terms::is_present;
 
 /// Says whether a name that the tokens do not declare is that of a type.
 pub type IsTypedef<'a> = &'a dyn Fn(&str) -> bool;

@@ -57,13 +57,18 @@ fn quantifier(cursor: &mut Cursor) -> Parse<ExprKind> {
     Ok(ExprKind::Quantifier { universal, variables, body })
 }
 
-/// Skips `{Here}` after a name. Before a call, each label but that of the start means the present.
+/// Whether a label means the state before a call. That of a logic definition does, as its callers' do.
+pub fn is_present(label: &str) -> bool {
+    !["Init", "Post"].contains(&label)
+}
+
+/// Skips `{Here}` after a name.
 pub fn skip_labels(cursor: &mut Cursor) -> Parse<()> {
     if cursor.dialect == Some(Dialect::Acsl)
         && cursor.peek(0) == "{"
-        && cursor.group()?.iter().any(|label| label.is("Init"))
+        && cursor.group()?.iter().any(|label| !is_present(&label.text))
     {
-        return Err((cursor.at(), "the label `Init`".to_owned()));
+        return Err((cursor.at(), "the label of another state".to_owned()));
     }
     Ok(())
 }

@@ -6,6 +6,9 @@ use certs_format::statement::Statement;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+/// Those of the files that GCC compiles or assembles.
+const EXTENSIONS: [&str; 7] = ["c", "i", "cc", "cpp", "cxx", "s", "S"];
+
 /// A file of the build that no archive has, or a body that no proof reaches.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -55,8 +58,6 @@ pub(super) struct Coverage {
     files: BTreeSet<String>,
     /// The files that a certificate only takes something from, each with the folder of one.
     lenders: BTreeMap<String, PathBuf>,
-    /// The files that a unit without `main` includes, so that their functions are its entry points.
-    read: BTreeSet<String>,
     /// A file, a configuration of it, and a function.
     certified: BTreeSet<(String, usize, String)>,
     /// These two have a file and a function.
@@ -71,8 +72,6 @@ impl Coverage {
         self.files.insert(file.to_owned());
         let others = statement.c.iter().flat_map(|build| &build.units).filter(|it| it.path != file);
         self.lenders.extend(others.map(|unit| (unit.path.clone(), PathBuf::new())));
-        let included = statement.files.iter().filter(|_| !found.is_program);
-        self.read.extend(included.map(|it| it.path.clone()));
         self.certified
             .extend(found.configurations.iter().map(|&it| (file.into(), it, entry.clone())));
         self.reached.extend(found.reached.iter().cloned().chain([(file.into(), entry.clone())]));
@@ -116,7 +115,6 @@ impl Coverage {
         self.add_functions(&other);
         self.files.extend(other.files);
         self.lenders.extend(other.lenders.into_keys().map(|file| (file, folder.to_owned())));
-        self.read.extend(other.read);
         self.unproved.extend(other.unproved);
     }
 
@@ -172,14 +170,13 @@ impl Coverage {
                     && !self.excuses(file, name)
             }
             (_, Kind::Listed { is_c: false } | Kind::Assembly) => true,
-            (_, Kind::Neighbour) if self.read.contains(file) => false,
             _ => !is_covered && !self.excuses(file, WHOLE_FILE),
         }
     }
 }
 
-/// The C files under the root, but for those in hidden folders, behind links to folders, and in
-/// the folders that build tools keep for themselves.
+/// The sources under the root, but for those in hidden folders and in the folders that build tools
+/// keep for themselves. A link to a folder outside the root stands for what that may hold.
 pub(super) fn sources_under(root: &Path) -> Vec<Omission> {
     let (mut files, mut pending) = (BTreeSet::new(), vec![PathBuf::new()]);
     while let Some(folder) = pending.pop() {
@@ -189,7 +186,9 @@ pub(super) fn sources_under(root: &Path) -> Vec<Omission> {
                 continue;
             } else if entry.file_type().is_ok_and(|it| it.is_dir()) {
                 pending.extend((!entry.path().join("CACHEDIR.TAG").exists()).then_some(path));
-            } else if path.extension().is_some_and(|it| it == "c") {
+            } else if path.extension().is_some_and(|it| EXTENSIONS.iter().any(|known| it == *known))
+                || entry.path().canonicalize().is_ok_and(|it| it.is_dir() && !it.starts_with(root))
+            {
                 files.insert(path.to_string_lossy().into_owned());
             }
         }

@@ -48,8 +48,6 @@ pub(super) struct Match {
     pub assumptions: Vec<String>,
     /// The bodies that it holds, by file and name.
     pub reached: Vec<(String, String)>,
-    /// Whether its file has a `main`.
-    pub is_program: bool,
 }
 
 impl Sources {

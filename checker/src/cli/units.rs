@@ -159,7 +159,6 @@ impl Units {
             require_same(&self.rebuild_older(&statement.entry, build, &build.target)?, statement)?;
         }
         let (units, mut found) = (Vec::from_iter(&self.all), Match::default());
-        found.is_program = self.entries(&first.path).flatten().any(|entry| entry == "main");
         let mut result = Err(other_options(first));
         for (configuration, index) in self.range(&first.path).enumerate() {
             let translation = match is_older {
