@@ -20,13 +20,13 @@ fn meaning(translation: &Translation) -> String {
 }
 
 /// Requires that no known fault of the older translations touches `entry` of `units[own]`. `named`
-/// has the indices of its certificate's units. Gives today's translation, if there is one.
+/// has the indices of its certificate's units. Gives today's translation.
 pub fn confirm_older(
     units: &[&Unit],
     own: usize,
     named: &[usize],
     entry: &str,
-) -> Result<Option<Translation>, String> {
+) -> Result<Translation, String> {
     let mut remarks = Remarks::default();
     let as_built = run_passes(units, (own, entry), Checks::default(), &mut remarks);
     if let Some(fault) = remarks.correction {
@@ -41,8 +41,7 @@ pub fn confirm_older(
     let is_named =
         |options: &&UnitOptions| named.iter().any(|unit| unit.options().path == options.path);
     match (as_built, as_seen) {
-        (Ok(built), Ok(seen)) if meaning(&built) == meaning(&seen) => Ok(Some(built)),
-        (Err(built), Err(seen)) if built.error().message == seen.error().message => Ok(None),
+        (Ok(built), Ok(seen)) if meaning(&built) == meaning(&seen) => Ok(built),
         (Err(failure), _) => Err(format!("as it is built and linked, {failure}")),
         (Ok(built), _) => {
             let mut used = built.lowered.statement.c.iter().flat_map(|build| &build.units);

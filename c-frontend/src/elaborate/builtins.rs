@@ -47,7 +47,11 @@ pub fn operator(
         (name, _) if !name.starts_with("__") => return Ok(None),
         ("__builtin_choose_expr", [test, then, otherwise]) => {
             let chosen = if expressions::constant(cx, test)?.is_zero() { otherwise } else { then };
-            return expressions::operand(cx, chosen).map(Some);
+            let chosen = expressions::operand(cx, chosen)?;
+            if chosen.ty().is_array() {
+                cx.note_correction("an array that `__builtin_choose_expr` selects");
+            }
+            return Ok(Some(chosen));
         }
         (
             "__builtin_expect" | "__builtin_expect_with_probability" | "__builtin_unpredictable",

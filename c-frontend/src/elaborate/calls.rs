@@ -41,10 +41,14 @@ pub fn travels_as(cx: &mut Context, one: &Type, other: &Type) -> bool {
         (Kind::Float(_, x), Kind::Float(_, y)) => x == y,
         (Kind::Record(_), Kind::Record(_)) => {
             let [x, y] = [one, other].map(|ty| records::fixed_size(cx, ty).ok());
-            x.is_some()
+            let looks_alike = x.is_some()
                 && x == y
-                && spell(cx, &one.unqualified()) == spell(cx, &other.unqualified())
-                && has_same_members(cx, one, other).unwrap_or(false)
+                && spell(cx, &one.unqualified()) == spell(cx, &other.unqualified());
+            let is_same = looks_alike && has_same_members(cx, one, other).unwrap_or(false);
+            if looks_alike && !is_same {
+                cx.note_correction("a struct that is passed as one with other members");
+            }
+            is_same
         }
         _ => {
             let width = |ty: &Type| ty.promoted().machine().map(|machine| machine.bytes);

@@ -360,6 +360,9 @@ fn size_of(cx: &mut Context, measured: &syntax::Operand) -> Result<Value> {
     if !ty.is_array() && lengths.iter().any(|length| length.1.changes != Changes::Nothing) {
         return Err(cx.unsupported("a variable-length array of this form"));
     }
+    if lengths.iter().any(|length| !matches!(length.1.sort, Sort::Int(it) if !it.signed)) {
+        cx.note_correction("the size of an array type whose length may be negative");
+    }
     Ok(size_value(cx, &ty)?.map(|size| size.with(lengths, cx.at())))
 }
 

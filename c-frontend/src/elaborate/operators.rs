@@ -95,6 +95,10 @@ fn on_integers(cx: &mut Context, operator: Arithmetic, left: Value, right: Value
         }
         _ => is_shift && right.constant().is_none(),
     };
+    let divides = matches!(operator, Arithmetic::Divide | Arithmetic::Remainder);
+    if (divides && right.is_zero()) || (is_shift && !is_known && right.constant().is_some()) {
+        cx.note_correction("a constant divisor or shift count that is out of range");
+    }
     if may_be_undefined && cx.mode == Mode::Run {
         cx.assume_that(
             "the compiler draws no conclusion from a divisor or a shift count that is out of range",

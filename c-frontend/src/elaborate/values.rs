@@ -149,6 +149,7 @@ pub fn test(cx: &mut Context, Value { ty, expr }: Value) -> Result<Expr> {
             let may_be_folded = is_moved_forward(&expr);
             let mut is_zero = Expr::helper(Helper::IsZero, vec![expr], Sort::Truth, cx.at());
             if may_be_folded {
+                cx.note_correction("a test of the address of a member for null");
                 is_zero = is_zero.and(cx.guess(Sort::Truth, Vec::new())?);
             }
             is_zero.negated()

@@ -164,9 +164,9 @@ impl Units {
             let translation = match is_older {
                 true => c_frontend::confirm_older(&units, index, &named, &statement.entry)
                     .map_err(|why| format!("prove it again: {why}")),
-                false => rebuild(&units, index, statement, build).map(Some),
+                false => rebuild(&units, index, statement, build),
             };
-            let translation = translation.map(|it| found.add(configuration, it.as_ref()));
+            let translation = translation.map(|it| found.add(configuration, &it));
             if recorded.contains(&index) {
                 result = result.or(translation);
             }
@@ -235,9 +235,8 @@ fn rebuild(
 }
 
 impl Match {
-    fn add(&mut self, configuration: usize, translation: Option<&Translation>) {
+    fn add(&mut self, configuration: usize, translation: &Translation) {
         self.configurations.push(configuration);
-        let Some(translation) = translation else { return };
         let assumed = translation.lowered.statement.c.iter().flat_map(|build| &build.assumptions);
         self.assumptions
             .extend(assumed.filter(|it| c_frontend::flag_that_ends(it).is_some()).cloned());
