@@ -57,6 +57,31 @@ fn one_that_a_known_fault_touches_checks_only_without_its_source() {
     }
 }
 
+/// The functions of `mended.c`, and the reason to reject each.
+const MENDED: [(&str, &str); 10] = [
+    ("alloca_in_block", "`alloca` in the block"),
+    ("assembly_output", "an output of `asm`"),
+    ("chosen_row", "`__builtin_choose_expr`"),
+    ("hidden_enumerator", "defined in an argument"),
+    ("label_post", "another state"),
+    ("lost_contract", "directly before its function"),
+    ("member_of_null", "address of a member"),
+    ("negative_length", "may be negative"),
+    ("other_members", "with other members"),
+    ("wide_shift", "out of range"),
+];
+
+#[test]
+fn so_does_one_of_a_construct_that_translation_3_reads_otherwise() {
+    let project = Project::copy_of(FOLDER);
+    project.ctcheck(&["touched/mended"]).exits(0).says("10 safe");
+    let output = project.ctcheck(&["touched/mended", "--source", "."]).exits(3).output();
+    for (name, reason) in MENDED {
+        let lines = Vec::from_iter(output.lines().filter(|line| line.contains(name)));
+        assert!(matches!(lines[..], [only] if only.contains(reason)), "{name}: {output}");
+    }
+}
+
 #[test]
 fn a_database_rejects_only_those_that_mean_something_else_in_its_build() {
     let project = Project::copy_of(FOLDER);

@@ -287,7 +287,9 @@ impl Audit<'_, '_> {
         let mut checked =
             (self.check)(&read_listed(path, listed)?).map_err(|why| why.to_string())?;
         let Some(sources) = &mut self.sources else { return Ok(checked) };
-        let found = sources.matched(&checked.certificate.statement)?;
+        let found = sources.matched(&checked.certificate.statement);
+        self.own.add_claim(&checked.certificate.statement, sources);
+        let found = found?;
         #[cfg(feature = "c")]
         sources.confirm_refutation(&checked.certificate)?;
         self.own.add_certificate(&checked.certificate.statement, &found);

@@ -67,6 +67,15 @@ pub(super) struct Coverage {
 }
 
 impl Coverage {
+    /// A certificate that is then rejected is not also reported as missing.
+    pub fn add_claim(&mut self, statement: &Statement, sources: &Sources) {
+        let (file, entry) = (main_file(statement), &statement.entry);
+        if sources.entries(file).contains(entry) {
+            self.files.insert(file.to_owned());
+            self.reached.insert((file.to_owned(), entry.clone()));
+        }
+    }
+
     pub fn add_certificate(&mut self, statement: &Statement, found: &Match) {
         let (file, entry) = (main_file(statement), &statement.entry);
         self.files.insert(file.to_owned());
