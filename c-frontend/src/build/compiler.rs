@@ -128,7 +128,8 @@ pub fn preprocess(root: &Path, command: &Command) -> Result<Vec<u8>, Error> {
         process.arg(flag).arg(marked(folder));
     }
     for (flag, header) in forced {
-        process.arg(flag).arg(match header {
+        // Clang's driver would put a precompiled header in its place.
+        process.args(["-Xpreprocessor", flag, "-Xpreprocessor"]).arg(match header {
             Header::Path(path) => marked(path),
             Header::Name(name) => name.clone(),
         });

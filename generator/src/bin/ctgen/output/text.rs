@@ -67,12 +67,21 @@ pub fn diagnostics<'a>(
     printer.text
 }
 
+/// A goal about memory can fill a screen.
+fn shortened(goal: &str) -> String {
+    const SHOWN: usize = 400;
+    match goal.char_indices().nth(SHOWN) {
+        Some((end, _)) => format!("{} ... (--format json has the rest)", &goal[..end]),
+        None => goal.to_owned(),
+    }
+}
+
 /// The labelled lines under a finding's first.
 pub fn details(finding: &Finding) -> Vec<(&'static str, String)> {
     let mut lines = Vec::new();
     lines.extend(finding.configuration.clone().map(|flags| ("built with", flags)));
     lines.extend((!finding.checks.is_empty()).then(|| ("checks", finding.checks.join(", "))));
-    lines.extend(finding.goal.clone().map(|goal| ("not proved", goal)));
+    lines.extend(finding.goal.as_deref().map(|goal| ("not proved", shortened(goal))));
     if !finding.values.is_empty() {
         let label =
             if finding.verdict == Verdict::Unsafe { "failing input" } else { "suspicious values" };
