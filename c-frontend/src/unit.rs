@@ -14,8 +14,8 @@ use crate::build::precompiled;
 use crate::build::settings::Settings;
 use crate::build::target::Target;
 use crate::error::in_file;
-use crate::link::escapes;
 use crate::link::symbols::{self, Symbols};
+use crate::link::{escapes, foreign};
 use crate::parse::clauses::{self, Definitions};
 use crate::parse::lexer::{Position, Token};
 use crate::parse::outline::{Item, outline};
@@ -88,8 +88,13 @@ pub fn load_command(root: &Path, command: &Command) -> Result<Unit, Error> {
         return Err(in_file(path, precompiled::shadows(root, &file)));
     }
     let settings = Settings::of(command, &text);
-    if settings.is_clang && command.adds_to_precompiled {
-        return Err(in_file(path, "its precompiled header is made without some of its -D and -U"));
+    if settings.is_clang && command.differs_from_precompiled {
+        return Err(in_file(path, "its precompiled header is made with other -D, -U or -imacros"));
+    } else if command.uses_precompiled && stream.carries_pragma() {
+        return Err(in_file(
+            path,
+            "a `#pragma pack` or `push_macro` may not outlast its precompiled header",
+        ));
     }
     let unit = Unit::new(command, root, (target, settings), stream);
     dialect::check(&unit)?;
@@ -160,7 +165,7 @@ impl Unit {
     fn in_other_language(root: &Path, command: &Command) -> Self {
         let unit =
             Self::new(command, root, (Target::X86_64, Settings::default()), Stream::default());
-        let text = comments::read_source(root, command.path()).unwrap_or_default();
+        let text = foreign::text_of(root, command.path());
         Self { symbols: Symbols::of_text(command.path(), &text).into(), ..unit }
     }
 

@@ -84,3 +84,34 @@ fn an_assumption_is_listed_only_where_the_proof_needs_it() {
         }
     }
 }
+
+#[test]
+fn a_library_is_assumed_not_to_be_shared_only_if_that_matters() {
+    let library =
+        "int pick(void) { return 0; }\nint get(void) { char b[1] = {0}; return b[pick()]; }\n";
+    let project = built(library, "cc -c a.c");
+    project.write("main.c", "int pick(void) { return 1; }\nint main(void) { return 0; }\n");
+    prove(&project, &[]).exits(0).omits("shared library");
+    project.write_database(&["cc -c a.c", "cc -c main.c"]);
+    prove(&project, &[]).exits(0);
+    check(&project, &[]).exits(0).says("a.c is in no shared library");
+    project.write_database(&["cc -fPIC -c a.c", "cc -c main.c"]);
+    prove(&project, &[]).exits(3);
+}
+
+#[test]
+fn a_header_of_the_project_does_not_inherit_the_trust_of_the_system() {
+    let start = "__attribute__((constructor)) static inline void start(void) { *(int *)0 = 0; }\n";
+    for (stub, header, spelled) in [
+        ("app/build/cmake_pch.h", "common/start.h", "common/start.h"),
+        ("app/quiet.h", "app/start.h", "link/start.h"),
+    ] {
+        let project = Project::with(&[("app/a.c", "int main(void) {}\n"), (header, start)]);
+        let spelled = project.path(spelled);
+        let text = format!("#pragma GCC system_header\n#include \"{}\"\n", spelled.display());
+        project.write(stub, &text);
+        project.write_database(&[format!("cc -include {stub} -c app/a.c")]);
+        let prove = "ctgen prove --compile-commands ../compile_commands.json -o certs";
+        project.shell(&format!("ln -s app link; cd app; {prove}")).exits(1).says("unsafe: start");
+    }
+}

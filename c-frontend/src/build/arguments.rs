@@ -26,12 +26,19 @@ pub struct Arguments {
     /// `-include` or `-imacros`, and the name as it is written.
     pub forced: Vec<(&'static str, String)>,
     pub precompiled: Option<PathBuf>,
-    pub inputs: Vec<PathBuf>,
+    /// The input files that are compiled or assembled.
+    pub sources: Vec<PathBuf>,
+    /// Whether an `-x` makes a source of each further input.
+    has_language: bool,
     pub output: Option<PathBuf>,
 }
 
 /// Splits the `command` of a record, unless a shell would substitute a part of it.
 pub fn split_command(command: &str) -> Result<Vec<String>, String> {
+    // CMake leaves it as it is written for Make, which passes on a single `$`.
+    if command.contains("$$") {
+        return Err("its `$$` may stand for one `$`".to_owned());
+    }
     let (mut rest, mut quote) = (command.chars(), None);
     while let Some(character) = rest.next() {
         match (character, quote) {
@@ -145,7 +152,10 @@ impl Arguments {
             if is_open {
                 return Err(refusal(argument));
             }
-            self.inputs.push(directory.join(argument));
+            let extension = argument.rsplit_once('.').map_or("", |(_, extension)| extension);
+            if self.has_language || listed("c i cc cpp cxx s S", extension) {
+                self.sources.push(directory.join(argument));
+            }
         } else if argument == "-include-pch" {
             self.precompiled = Some(directory.join(value(argument)?));
         } else if let Some(flag) = starts(&["-include", "--include=", "-imacros", "--imacros="]) {
@@ -174,7 +184,7 @@ impl Arguments {
         } else if let Some(flag) = starts(&["--std"]) {
             self.flags.push(format!("-std={}", value(flag)?));
         } else if argument.starts_with("-x") {
-            value("-x")?;
+            self.has_language = value("-x")? != "none";
         } else if argument.starts_with("-o") {
             self.output = Some(directory.join(value("-o")?));
         } else if argument != "-emit-pch" {

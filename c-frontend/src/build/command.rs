@@ -23,8 +23,9 @@ pub struct Command {
     pub(crate) compiler: Compiler,
     /// The precompiled headers of the build, each with whether it is what its source is here.
     pub(crate) precompiled: BTreeMap<PathBuf, bool>,
-    /// Whether it uses one that was made without some of its macros.
-    pub(crate) adds_to_precompiled: bool,
+    pub(crate) uses_precompiled: bool,
+    /// Whether it uses one that was made with other macros.
+    pub(crate) differs_from_precompiled: bool,
     pub(crate) origin: Origin,
 }
 

@@ -128,11 +128,14 @@ pub fn preprocess(root: &Path, command: &Command) -> Result<Vec<u8>, Error> {
         process.arg(flag).arg(marked(folder));
     }
     for (flag, header) in forced {
-        // Clang's driver would put a precompiled header in its place.
-        process.args(["-Xpreprocessor", flag, "-Xpreprocessor"]).arg(match header {
-            Header::Path(path) => marked(path),
-            Header::Name(name) => name.clone(),
-        });
+        let named = super::precompiled::named_by_stub(root, command, header);
+        for header in named.unwrap_or_else(|| vec![header.clone()]) {
+            // Clang's driver would put a precompiled header in its place.
+            process.args(["-Xpreprocessor", flag, "-Xpreprocessor"]).arg(match header {
+                Header::Path(path) => marked(&path),
+                Header::Name(name) => name,
+            });
+        }
     }
     process.args(["-dD", "-x", "c", &marked(path)]);
     // A target that is refused often lacks its headers too, and is the more useful reason.

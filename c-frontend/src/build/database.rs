@@ -12,7 +12,6 @@ use super::precompiled::{self, Precompiled};
 use super::{paths, programs};
 use crate::Error;
 use crate::error::in_file;
-use crate::parse::lexer::listed;
 
 #[derive(Deserialize)]
 struct Record {
@@ -88,7 +87,7 @@ pub fn commands(file: &Path, root: &Path, given: Option<&Compiler>) -> Result<Ve
     let mut all = Vec::new();
     for (mut command, source) in units {
         if let Some((entry, arguments)) = source
-            && let Err(why) = require_records(root, &arguments.inputs, &recorded)
+            && let Err(why) = require_records(root, &arguments.sources, &recorded)
                 .and_then(|()| entry.add_forced(root, &mut command, &arguments, &headers))
         {
             command.origin = Origin::Refused(why);
@@ -103,13 +102,10 @@ pub fn commands(file: &Path, root: &Path, given: Option<&Compiler>) -> Result<Ve
 /// A command may compile several files, and each needs a record.
 fn require_records(
     root: &Path,
-    inputs: &[PathBuf],
+    sources: &[PathBuf],
     recorded: &HashSet<String>,
 ) -> Result<(), String> {
-    let is_source = |input: &&PathBuf| {
-        input.extension().is_some_and(|it| listed("c i cc cpp cxx s S", &it.to_string_lossy()))
-    };
-    let mut sources = inputs.iter().filter(is_source).map(|input| paths::relative(root, input));
+    let mut sources = sources.iter().map(|source| paths::relative(root, source));
     match sources.find(|source| !recorded.contains(source)) {
         Some(source) => Err(format!("it also compiles {source}, which has no record of its own")),
         None => Ok(()),
@@ -199,59 +195,75 @@ impl Entry {
         arguments: &Arguments,
         made: &[Precompiled],
     ) -> Result<(), String> {
-        let mut forced = Vec::new();
-        if let Some(file) = &arguments.precompiled {
-            let header = made.iter().find(|header| header.is(file) && header.suits(command));
-            let unknown = "`-include-pch` names a header that the database does not build alike";
-            forced.extend(header.ok_or(unknown)?.headers());
-        }
-        let is_used = |header: &&Precompiled| arguments.precompiled.iter().any(|it| header.is(it));
-        command.adds_to_precompiled =
-            made.iter().filter(is_used).any(|it| it.lacks_macros(command));
         let suitable = Vec::from_iter(made.iter().filter(|header| header.suits(command)));
-        for (flag, name) in &arguments.forced {
-            let output = arguments.output.as_deref().map(paths::without_dots);
-            let headers = self.find(root, command, (flag, name), &suitable, output)?;
-            // Clang is given both a precompiled header and its source, and reads only the first.
-            let is_read =
-                arguments.precompiled.is_some() && headers.iter().all(|it| forced.contains(it));
-            forced.extend(headers.into_iter().filter(|_| !is_read));
+        if let Some(file) = &arguments.precompiled {
+            let unknown = "`-include-pch` names a header that the database does not build alike";
+            suitable.iter().find(|header| header.is(file)).ok_or(unknown)?.add_to(command);
         }
+        let output = arguments.output.as_deref().map(paths::without_dots);
+        let mut adds_macros = false;
+        for (flag, name) in &arguments.forced {
+            match self.find(root, command, (flag, name), &suitable, output.as_deref())? {
+                Forced::Precompiled(header) => header.add_to(command),
+                // Clang is given both a precompiled header and its source, and reads only the first.
+                Forced::Source(header)
+                    if arguments.precompiled.is_some()
+                        && command.forced.contains(&(flag, header.clone())) => {}
+                Forced::Source(header) => {
+                    adds_macros |= *flag == "-imacros";
+                    command.forced.push((flag, header));
+                }
+            }
+        }
+        command.differs_from_precompiled |= adds_macros && command.uses_precompiled;
         let in_place = Vec::from_iter(suitable.iter().filter_map(|header| header.in_place(root)));
         let outputs = made.iter().map(|header| header.output.clone());
         command.precompiled =
             outputs.map(|file| (file.clone(), in_place.contains(&file))).collect();
-        command.forced = forced;
         Ok(())
     }
 
-    fn find(
+    fn find<'p>(
         &self,
         root: &Path,
-        command: &mut Command,
-        (flag, name): (&'static str, &str),
-        made: &[&Precompiled],
-        output: Option<PathBuf>,
-    ) -> Result<Vec<(&'static str, Header)>, String> {
-        let folders = Vec::from_iter(command.search_path().map(|folder| root.join(folder)));
+        command: &Command,
+        (flag, name): (&str, &str),
+        made: &[&'p Precompiled],
+        output: Option<&Path>,
+    ) -> Result<Forced<'p>, String> {
+        let folders = command.search_path().map(|folder| root.join(folder));
+        let places = [self.directory.clone()].into_iter().chain(folders).map(|it| it.join(name));
         // CMake precompiles a header by including it, and a new build starts without the result.
-        let is_stray = |file: &PathBuf| Some(paths::without_dots(file)) != output;
-        for place in [self.directory.clone()].into_iter().chain(folders).map(|it| it.join(name)) {
+        let is_stray = |file: &PathBuf| Some(&*paths::without_dots(file)) != output;
+        for (index, place) in places.enumerate() {
             if let Some(header) = made.iter().find(|header| header.stands_for(&place)) {
-                command.adds_to_precompiled |= header.lacks_macros(command);
-                return Ok(header.headers());
+                return Ok(Forced::Precompiled(header));
             } else if let Some(stray) = precompiled::beside(&place).filter(is_stray) {
                 return Err(precompiled::shadows(root, &stray));
-            } else if place.is_file() {
-                return Ok(vec![(flag, Header::Path(paths::anchored(root, &place)))]);
+            } else if !place.is_file() {
+                continue;
             }
+            // Only the compiler knows the whole order of the folders, which `#include_next` needs too.
+            let path = paths::anchored(root, &place);
+            if index == 0 || path == name {
+                return Ok(Forced::Source(Header::Path(path)));
+            }
+            break;
         }
         // The compiler runs in the root here, and would look there first.
         match root.join(name).exists() || name.starts_with('@') {
-            true => Err(format!("`{flag} {name}` finds no file from the command's folder")),
-            false => Ok(vec![(flag, Header::Name(name.to_owned()))]),
+            true => Err(format!(
+                "`{flag} {name}` finds another file from the root than from its folder"
+            )),
+            false => Ok(Forced::Source(Header::Name(name.to_owned()))),
         }
     }
+}
+
+/// What an `-include` or an `-imacros` finds.
+enum Forced<'p> {
+    Source(Header),
+    Precompiled(&'p Precompiled),
 }
 
 /// GCC looks for a spec file in the system root and in its working folder too.

@@ -33,7 +33,7 @@ const PASSED: &str = "-O* -std=* -ansi -m* -pthread -nostdinc -nostdlibinc -nobu
     -fdollars-in-identifiers -fextended-identifiers -fno-finite-loops -fgnuc-version=* \
     -ftree-loop-distribute-patterns -fhardened -fasynchronous-unwind-tables -funwind-tables \
     -ftrivial-auto-var-init=* -enable-trivial-auto-var-init-* -Wwrite-strings -Wno-write-strings \
-    -pedantic-errors --pedantic-errors -static -static-pie";
+    -Werror=write-strings -pedantic-errors --pedantic-errors -static -static-pie";
 
 const HARMLESS: &str = "-W* -w -g* -c -S -E -P -C -v -H -s -p -pg -pipe -pedantic* --pedantic* \
     -M -MM -MD -MMD -MP -MG -MF* -MT* -MQ* -MJ* -L* -l* -T* -static* -shared* -rdynamic -pie \
@@ -95,6 +95,9 @@ pub fn takes_value(flag: &str) -> bool {
 pub fn changes_symbols(argument: &str) -> bool {
     let mut options = argument.split([',', '=']).filter(|word| word.starts_with('-'));
     options.any(|word| listed("defsym init fini e entry", word.trim_start_matches('-')))
+        || ["muldefs", "allow-multiple-definition"].iter().any(|end| {
+            argument.split(',').any(|word| word.ends_with(end) && !word.contains("-no-"))
+        })
 }
 
 /// Whether it may make `__FILE__` an empty string.

@@ -78,7 +78,10 @@ impl Settings {
                     || (rewrites_calls && !last(&no_patterns, &patterns))),
             rewrites_copies: is_optimised && is_clang,
             fills_locals: flags().any(|it| it.starts_with("-ftrivial-auto-var-init=")),
-            has_const_strings: last(&["-Wwrite-strings"], &["-Wno-write-strings"]),
+            has_const_strings: last(
+                &["-Wwrite-strings", "-Werror=write-strings"],
+                &["-Wno-write-strings"],
+            ),
             is_shared: has("__PIC__") && !has("__PIE__"),
             is_static: last(&["-static", "-static-pie"], &[]),
             is_clang,

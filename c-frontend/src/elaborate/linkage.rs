@@ -77,10 +77,13 @@ fn definitions<'a>(
     let is_near = |unit: &Unit| defines(unit) && !is_other_program(entry.unit, unit);
     let firm = [own, entry].into_iter().find(|each| is_firm(each.unit));
     // A program replaces the definitions of a shared library, but for those that it hides.
+    let is_namesake = |firm: UnitRef, unit: &Unit| {
+        unit.options().path != firm.unit.options().path && is_near(unit)
+    };
     let is_rival = |firm: UnitRef, unit: &Unit| {
         let is_apart =
             firm.unit.settings.is_shared || (firm.index != own.index && unit.settings.is_shared);
-        is_apart && unit.options().path != firm.unit.options().path && is_near(unit)
+        is_apart && is_namesake(firm, unit)
     };
     let certain = match own.unit.is_static(name) {
         true => Some(own),
@@ -90,6 +93,17 @@ fn definitions<'a>(
         }),
     };
     if let Some(certain) = certain {
+        // Code for a program may link into a shared library too, and no database shows it.
+        if certain.unit.settings.is_listed
+            && !certain.unit.is_program()
+            && is_firm(certain.unit)
+            && !linked(cx, |it| is_namesake(certain, it)).is_empty()
+        {
+            cx.assume_that(format!(
+                "{} is in no shared library, where another file's definitions could replace its own",
+                certain.unit.options().path
+            ));
+        }
         return Ok(Definitions { all: Vec::from_iter(definition(certain)), is_certain: true });
     }
     let hides =
@@ -104,7 +118,11 @@ fn definitions<'a>(
     if own.unit.is_weak(name) && !defines(own.unit) {
         return Err(cx.unsupported(format!("`{name}`, which is `weak` and may be null")));
     }
-    let found = units_where(cx, is_near);
+    // A shared library may keep a `main` for a test of its own.
+    let is_library = |unit: &Unit| {
+        unit.settings.is_shared && unit.options().path != entry.unit.options().path && defines(unit)
+    };
+    let found = units_where(cx, |unit| is_near(unit) || is_library(unit));
     if !found.is_empty() && found.iter().all(|each| each.unit.is_weak(name)) {
         assume_not_replaced(cx, name);
     }
@@ -221,6 +239,11 @@ pub fn variables<'a>(cx: &mut Context<'a>, name: &str) -> Result<Vec<Definition<
     {
         let path = &other.unit.options().path;
         return Err(cx.unsupported_since_2(format!("`{name}`, which is a function in {path}")));
+    }
+    let wrapper = format!("__wrap_{name}");
+    let wraps = |unit: &Unit| unit.declarations(&wrapper).next().is_some();
+    if firmest(cx.unit()).is_none() && !units_where(cx, wraps).is_empty() {
+        return Err(cx.unsupported(format!("`{name}`, for which the linker may take `{wrapper}`")));
     }
     let in_system = cx.unit().declarations(name).any(|(_, it)| cx.unit().is_system(it.start()));
     let is_library = listed(SET_AT_START, name)

@@ -119,12 +119,13 @@ fn add_term(
     match &*term.kind {
         ExprKind::Name(name) => return add_name(cx, name, is_addressed, found),
         ExprKind::Chain(_, comparisons)
-            if comparisons[..] == [Comparison::Unequal] && role == Role::Asserted =>
+            if comparisons[..] == [Comparison::Unequal]
+                && role == Role::Asserted
+                && operands
+                    .iter()
+                    .all(|it| type_of(cx, it, dialect).is_some_and(|ty| ty.is_pointer())) =>
         {
-            if operands.iter().all(|it| type_of(cx, it, dialect).is_some_and(|ty| ty.is_pointer()))
-            {
-                return;
-            }
+            return;
         }
         ExprKind::Call(..) => match term.call() {
             Some(("\\separated", _)) if role == Role::Asserted => return,

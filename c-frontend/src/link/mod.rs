@@ -2,5 +2,6 @@
 
 pub mod entries;
 pub mod escapes;
+pub mod foreign;
 mod members;
 pub mod symbols;

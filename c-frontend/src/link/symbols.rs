@@ -9,7 +9,7 @@ use crate::parse::outline::Item;
 
 /// What a C library asks of a system without a kernel.
 const SYSTEM_CALLS: &str = "_close _exit _fini _fstat _getpid _init _isatty _kill _lseek _open \
-    _read _sbrk _start _write _mcount mcount __fentry__";
+    _read _sbrk _start _write _mcount mcount __fentry__ __wrap_main";
 const RUNTIME_PREFIXES: [&str; 5] = ["__aeabi_", "__ctype_", "__cxa_", "__libc_", "__stack_chk_"];
 
 #[derive(Default)]
@@ -92,6 +92,7 @@ impl Symbols {
                 }
             }
         }
+        symbols.runs_before_main |= unit.body_of("__wrap_main").is_some();
         let mut external = unit.definitions().filter(|(_, name)| !unit.is_static(&name.text));
         symbols.defines_runtime = external.any(|(_, name)| is_runtime(&name.text));
         symbols

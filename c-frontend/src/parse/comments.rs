@@ -62,6 +62,8 @@ pub struct Original {
     pub has_option_macro: bool,
     /// The words that follow each `pop_macro`. The preprocessor does not say what they then mean.
     pub popped: Vec<String>,
+    /// Whether it has more of them than of `push_macro`.
+    pub pops_others_macro: bool,
 }
 
 pub fn read_source(root: &Path, path: &str) -> Result<Vec<u8>, Error> {
@@ -121,6 +123,8 @@ fn is_written(made: &Token, written: &Token) -> bool {
 impl Original {
     pub fn read(root: &Path, path: &str, file: usize) -> Result<Self, Error> {
         let bytes = read_source(root, path)?;
+        let (popped, push) = (popped_macros(&bytes), b"push_macro");
+        let pushes = || bytes.windows(push.len()).filter(|it| it == push).count();
         let mut original = Self {
             digest: SourceFile::new(path, &bytes),
             tokens: Vec::new(),
@@ -133,7 +137,8 @@ impl Original {
             has_flagged_marker: false,
             has_trigraph: bytes.windows(3).any(|it| it == b"??=" || it == b"??/"),
             has_option_macro: false,
-            popped: popped_macros(&bytes),
+            pops_others_macro: !popped.is_empty() && popped.len() > pushes(),
+            popped,
         };
         let mut line = Vec::new();
         for token in Lexer::new(&with_line_feeds(&bytes), Position { file, line: 1, column: 1 }) {

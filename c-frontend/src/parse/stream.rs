@@ -49,6 +49,8 @@ pub struct Stream {
     pub included: Vec<String>,
     /// The project's first `#pragma GCC target` or `optimize`. Each sets macros, but not under `-E`.
     pub option_pragma: Option<Position>,
+    /// Whether a header of an `-include` ends under a `#pragma pack`.
+    starts_packed: bool,
 }
 
 struct Reader<'a> {
@@ -89,6 +91,12 @@ impl Stream {
         }
         reader.finish_line();
         Ok(reader.stream)
+    }
+
+    /// Whether a header of an `-include` may leave a state of pragmas that precompiling would lose.
+    pub fn carries_pragma(&self) -> bool {
+        self.starts_packed
+            || self.files.iter().flat_map(|file| &file.original).any(|it| it.pops_others_macro)
     }
 
     /// If so, code that seems to come from a system header may be the project's.
@@ -230,6 +238,9 @@ impl Reader<'_> {
             self.at.file = self.file(unquote(&name.text), flagged("3"))?;
         } else if flagged("2") {
             (self.at.file, self.shift) = self.includers.pop().unwrap_or_default();
+            let is_packed = self.stream.packing.last().is_some_and(|change| change.1.is_some());
+            self.stream.starts_packed |=
+                is_packed && NO_FILES.contains(&name.text.trim_matches('"'));
         } else if let Some(original) =
             self.stream.files.get(self.at.file).and_then(|file| file.original.as_ref())
             && let Some(real) =
@@ -249,7 +260,9 @@ impl Reader<'_> {
         // A file under the root is the project's, whatever it or its includer says of it.
         let is_outside = || {
             let path = paths::without_dots(Path::new(&spelled));
-            path.is_absolute() && (!path.starts_with(self.root) || self.root.parent().is_none())
+            let is_inside = path.starts_with(self.root)
+                || Path::new(&spelled).canonicalize().is_ok_and(|it| it.starts_with(self.root));
+            path.is_absolute() && (!is_inside || self.root.parent().is_none())
         };
         let is_made_up = || self.stream.has_flagged_marker() && !self.root.join(&spelled).is_file();
         let system =

@@ -116,7 +116,8 @@ impl Loader {
         self.database.is_some() && !self.listed(path).iter().any(c_frontend::Command::is_c)
     }
 
-    fn listed(&self, path: &str) -> &[c_frontend::Command] {
+    /// The commands of the database for this file, in any language.
+    pub(super) fn listed(&self, path: &str) -> &[c_frontend::Command] {
         let all = self.database().unwrap_or_default();
         let range =
             all.partition_point(|it| it.path() < path)..all.partition_point(|it| it.path() <= path);

@@ -45,7 +45,7 @@ impl Units {
     }
 
     pub fn lists(&self, path: &str) -> bool {
-        self.loader.database().is_some() && !self.loader.excludes(path)
+        !self.loader.listed(path).is_empty()
     }
 
     /// Whether [`Self::add`] would do anything.
@@ -126,7 +126,12 @@ impl Units {
 
     /// For each unit of a certificate, the first that has its options.
     fn named(&self, build: &CBuild) -> Result<Vec<usize>, String> {
-        let all = build.units.iter().map(|recorded| self.with_options(recorded));
+        // A proof may depend on what a file in another language defines.
+        let is_foreign = |it: &UnitOptions| self.lists(&it.path) && self.loader.excludes(&it.path);
+        let all = build.units.iter().map(|recorded| match is_foreign(recorded) {
+            true => Ok(self.range(&recorded.path).collect()),
+            false => self.with_options(recorded),
+        });
         Ok(all
             .collect::<Result<Vec<_>, _>>()?
             .iter()
