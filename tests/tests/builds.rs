@@ -94,7 +94,7 @@ fn a_library_is_assumed_not_to_be_shared_only_if_that_matters() {
     prove(&project, &[]).exits(0).omits("shared library");
     project.write_database(&["cc -c a.c", "cc -c main.c"]);
     prove(&project, &[]).exits(0);
-    check(&project, &[]).exits(0).says("a.c is in no shared library");
+    check(&project, &[]).exits(0).says("replaces no definition of a.c");
     project.write_database(&["cc -fPIC -c a.c", "cc -c main.c"]);
     prove(&project, &[]).exits(3);
 }

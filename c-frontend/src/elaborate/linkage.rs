@@ -100,7 +100,7 @@ fn definitions<'a>(
             && !linked(cx, |it| is_namesake(certain, it)).is_empty()
         {
             cx.assume_that(format!(
-                "{} is in no shared library, where another file's definitions could replace its own",
+                "the linker replaces no definition of {} by another file's, as it may in a shared library",
                 certain.unit.options().path
             ));
         }
