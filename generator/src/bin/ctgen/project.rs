@@ -54,6 +54,8 @@ pub enum Subject {
     Core(Statement),
 }
 
+type NamedPlace = (String, Place);
+
 /// A syntax or type error in the text of a `.ct` file.
 pub fn syntax_error(file: &str, error: SyntaxError) -> Finding {
     let location = Location { file: file.to_owned(), line: error.line, column: error.column };
@@ -61,7 +63,7 @@ pub fn syntax_error(file: &str, error: SyntaxError) -> Finding {
 }
 
 /// The statement of every program of a `.ct` file but for its entry, and the programs' names.
-fn read_core(root: &Path, file: &str) -> Result<(Statement, Vec<(String, Place)>), Box<Finding>> {
+fn read_core(root: &Path, file: &str) -> Result<(Statement, Vec<NamedPlace>), Box<Finding>> {
     let bytes = read(&root.join(file)).map_err(|error| Finding::error(file, error))?;
     let program = certs_format::decode_source(&bytes).map_err(|error| syntax_error(file, error))?;
     let names = certs_format::program_names(&program).map_err(|error| syntax_error(file, error))?;
