@@ -90,13 +90,14 @@ fn contents(path: &Path) -> Result<Option<BTreeSet<PathBuf>>, Stop> {
     Ok(Some(files))
 }
 
-/// Whether a file belongs to a whole archive that holds nothing.
+/// Whether a file belongs to a whole archive that speaks of no function.
 fn is_empty_list(file: &Path) -> bool {
-    let rows = archive::print_records(&[]);
+    let text = |name| String::from_utf8(read(&file.with_file_name(name)).ok()?).ok();
+    let Some(rows) = is_list(file).then(|| text(UNPROVED)).flatten() else { return false };
     let sums = BTreeMap::from([(UNPROVED.to_owned(), archive::digest(rows.as_bytes()))]);
-    let holds =
-        |name, text: String| read(&file.with_file_name(name)).is_ok_and(|it| it == text.as_bytes());
-    is_list(file) && holds(SUMS, archive::print_sums(&sums)) && holds(UNPROVED, rows)
+    text(SUMS) == Some(archive::print_sums(&sums))
+        && archive::records(&rows)
+            .all(|row| row.is_ok_and(|it| !it.is_entry && it.function == WHOLE_FILE))
 }
 
 /// Names are resolved against every source that any certificate or row names.
