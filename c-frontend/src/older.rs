@@ -35,20 +35,18 @@ pub fn confirm_older(
             fault.message, fault.file, fault.line
         ));
     }
+    let built = as_built.map_err(|failure| format!("as it is built and linked, {failure}"))?;
     let named = Vec::from_iter(named.iter().filter_map(|&index| units.get(index)));
     let seen: Result<Vec<_>, _> = named.iter().map(|unit| unit.as_legacy_built()).collect();
     let as_seen = crate::translate(&seen.map_err(|error| error.to_string())?, 0, entry);
+    if as_seen.is_ok_and(|seen| meaning(&built) == meaning(&seen)) {
+        return Ok(built);
+    }
     let is_named =
         |options: &&UnitOptions| named.iter().any(|unit| unit.options().path == options.path);
-    match (as_built, as_seen) {
-        (Ok(built), Ok(seen)) if meaning(&built) == meaning(&seen) => Ok(built),
-        (Err(failure), _) => Err(format!("as it is built and linked, {failure}")),
-        (Ok(built), _) => {
-            let mut used = built.lowered.statement.c.iter().flat_map(|build| &build.units);
-            Err(match used.find(|options| !is_named(options)) {
-                Some(other) => format!("it was proved without {}, which it depends on", other.path),
-                None => "its translation did not preprocess it as the build does".to_owned(),
-            })
-        }
-    }
+    let mut used = built.lowered.statement.c.iter().flat_map(|build| &build.units);
+    Err(match used.find(|options| !is_named(options)) {
+        Some(other) => format!("it was proved without {}, which it depends on", other.path),
+        None => "its translation did not preprocess it as the build does".to_owned(),
+    })
 }

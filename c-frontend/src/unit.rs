@@ -242,9 +242,9 @@ impl Unit {
 
     /// Whether assembly at file scope gives the linker a symbol, for which no proof can stand.
     pub fn exports_assembly(&self) -> bool {
-        let attributes =
+        let mut attributes =
             self.items.iter().filter(|it| it.is_assembly()).flat_map(|it| &it.attributes);
-        attributes.into_iter().any(|it| it.name == "asm" && it.text().contains(".glob"))
+        attributes.any(|it| it.name == "asm" && it.text().contains(".glob"))
     }
 
     /// Whether two commands compile one file to the same code, as for a static and a shared library.

@@ -46,7 +46,7 @@ impl Precompiled {
         user.forced.extend(new);
     }
 
-    pub fn headers(&self) -> Vec<(&'static str, Header)> {
+    fn headers(&self) -> Vec<(&'static str, Header)> {
         let source = ("-include", Header::Path(self.command.path.clone()));
         self.command.forced.iter().cloned().chain([source]).collect()
     }

@@ -47,25 +47,31 @@ pub fn each_part<'a>(
     arguments: &[Value],
     visit: Visit<'_, 'a>,
 ) -> Result<()> {
-    for (own, index, item) in declarations(cx, name) {
-        cx.sources.add(own);
-        scopes::in_item(cx, own, index, |cx, parsed| {
-            scopes::in_scope(cx, |cx| of_item(cx, (item, parsed), name, arguments, visit))
-        })?;
-    }
-    Ok(())
+    each_declaration(cx, name, |cx, item, parsed| {
+        of_item(cx, (item, parsed), name, arguments, visit)
+    })
+    .map(drop)
 }
 
 /// The parameters of each declaration that has a part of the contract.
 pub fn parameters(cx: &mut Context, name: &str, arguments: &[Value]) -> Result<Vec<Vec<Value>>> {
-    let all = declarations(cx, name);
-    let each = |(own, index, _)| {
+    each_declaration(cx, name, |cx, _, parsed| bind(cx, &declared(parsed, name), arguments))
+}
+
+/// Works on each of the [`declarations`], in its unit and in a scope of its own.
+fn each_declaration<'a, T>(
+    cx: &mut Context<'a>,
+    name: &str,
+    mut work: impl FnMut(&mut Context<'a>, &Item, &Parsed) -> Result<T>,
+) -> Result<Vec<T>> {
+    let mut results = Vec::new();
+    for (own, index, item) in declarations(cx, name) {
         cx.sources.add(own);
-        scopes::in_item(cx, own, index, |cx, parsed| {
-            scopes::in_scope(cx, |cx| bind(cx, &declared(parsed, name), arguments))
-        })
-    };
-    all.into_iter().map(each).collect()
+        results.push(scopes::in_item(cx, own, index, |cx, parsed| {
+            scopes::in_scope(cx, |cx| work(cx, item, parsed))
+        })?);
+    }
+    Ok(results)
 }
 
 pub fn exists(cx: &Context, name: &str) -> bool {
@@ -93,8 +99,8 @@ pub fn declarations<'a>(cx: &Context<'a>, name: &str) -> Vec<(UnitRef<'a>, usize
         let is_new = |item: &Item| place(each.unit, item).is_some_and(|it| !read.contains(&it));
         let items =
             each.unit.declarations(name).filter(|(_, it)| is_new(it) && clauses::has_contract(it));
-        let items = items
-            .filter(|(_, it)| each.index == own.index || !is_in_doubt(cx, name, each.unit, it));
+        let is_lent = is_defined && each.index != own.index;
+        let items = items.filter(|(_, it)| !(is_lent && is_in_doubt(cx, name, each.unit, it)));
         let known = found.len();
         found.extend(items.map(|(index, item)| (each, index, item)));
         read.extend(found.iter().skip(known).filter_map(|it| place(each.unit, it.2)));
@@ -116,7 +122,7 @@ fn is_in_doubt(cx: &Context, name: &str, lender: &Unit, item: &Item) -> bool {
     let mut readers = cx.units.iter().filter(|unit| {
         may_link(cx.unit(), unit) && unit.files.iter().any(|file| Some(&file.path) == header)
     });
-    cx.unit().body_of(name).is_some() && readers.any(|unit| disagrees(unit))
+    readers.any(|unit| disagrees(unit))
 }
 
 fn of_item<'a>(

@@ -118,15 +118,15 @@ pub fn type_of(cx: &mut Context, source: &syntax::Expr) -> Result<Type> {
             cx.unsupported("the size or type of an expression with a bit-field or an aligned type")
         );
     }
+    if !operand.ty().has_variable_length() {
+        return Ok(operand.ty().clone());
+    }
     let computed = match &operand {
         Operand::Lvalue(lvalue) => lvalue.cells().map(|cells| &cells.address),
         Operand::Value(value) => Some(&value.expr),
     };
     // Such an operand is evaluated after all.
     let touches = computed.is_some_and(|it| it.changes != Changes::Nothing || it.reads_memory());
-    if !operand.ty().has_variable_length() {
-        return Ok(operand.ty().clone());
-    }
     let what = match touches {
         true => "a side effect or a read of memory",
         false if cx.checks.overflow && has_arithmetic(source) => "arithmetic",

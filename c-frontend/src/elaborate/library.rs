@@ -3,7 +3,7 @@
 use super::calls::{self, Call};
 use super::context::Context;
 use super::linkage::{self, Definition};
-use super::scopes::Binding;
+use super::scopes;
 use super::spelling::spell;
 use super::tree::*;
 use super::types::{Kind, Type};
@@ -208,8 +208,7 @@ pub fn call(
             if implicit::has_loop(cx) {
                 checked::assume_stack_room(cx);
             }
-            let mut visible = cx.frame.scopes.iter().flat_map(|scope| scope.names.values());
-            if visible.any(|it| matches!(it, Binding::Variable(own) if own.ty.is_array() && own.ty.has_variable_length())) {
+            if scopes::has_variable_length_array(cx) {
                 cx.note_correction("`alloca` in the block of a variable-length array");
             }
             let size = checked::stack_size(cx, size);

@@ -62,6 +62,33 @@ pub fn files_of(all: &[Definition]) -> String {
     paths.join(" and ") + if paths.len() < count { ", in more than one configuration" } else { "" }
 }
 
+/// Whether the linker keeps the definition that `firm` has, among the units that `define` the name.
+fn is_kept(cx: &mut Context, name: &str, firm: UnitRef, define: impl Fn(&Unit) -> bool) -> bool {
+    let (path, settings) = (&firm.unit.options().path, firm.unit.settings);
+    let is_namesake = |unit: &Unit| unit.options().path != *path && define(unit);
+    // A program replaces the definitions of a shared library, but for those that it hides.
+    let is_user = firm.index == cx.frame.own.index;
+    let is_apart = |unit: &Unit| settings.is_shared || (!is_user && unit.settings.is_shared);
+    if firm.unit.symbols().hidden.contains(name)
+        || !linked(cx, |unit| is_apart(unit) && is_namesake(unit)).is_empty()
+    {
+        return false;
+    }
+    // Code for a program may link into a shared library too, and no database shows it.
+    if settings.is_listed && !firm.unit.is_program() && !linked(cx, is_namesake).is_empty() {
+        cx.assume_that(format!(
+            "the linker replaces no definition of {path} by another file's, as it may in a shared library"
+        ));
+    }
+    true
+}
+
+fn refuse_foreign(cx: &mut Context, name: &str, may_define: impl Fn(&Unit) -> bool) -> Result<()> {
+    let Some(other) = units_where(cx, may_define).first().copied() else { return Ok(()) };
+    let path = &other.unit.options().path;
+    Err(cx.unsupported_since_2(format!("`{name}`, which {path} may define other than in C")))
+}
+
 /// `gives_way` says whether a unit's definition is replaced by another, if there is one.
 fn definitions<'a>(
     cx: &mut Context<'a>,
@@ -75,45 +102,19 @@ fn definitions<'a>(
     let is_firm = |unit: &Unit| defines(unit) && !gives_way(unit);
     let definition = |each: UnitRef<'a>| Some((each, find(each.unit)?));
     let is_near = |unit: &Unit| defines(unit) && !is_other_program(entry.unit, unit);
-    let firm = [own, entry].into_iter().find(|each| is_firm(each.unit));
-    // A program replaces the definitions of a shared library, but for those that it hides.
-    let is_namesake = |firm: UnitRef, unit: &Unit| {
-        unit.options().path != firm.unit.options().path && is_near(unit)
-    };
-    let is_rival = |firm: UnitRef, unit: &Unit| {
-        let is_apart =
-            firm.unit.settings.is_shared || (firm.index != own.index && unit.settings.is_shared);
-        is_apart && is_namesake(firm, unit)
-    };
     let certain = match own.unit.is_static(name) {
         true => Some(own),
-        false => firm.filter(|firm| {
-            !firm.unit.symbols().hidden.contains(name)
-                && linked(cx, |it| is_rival(*firm, it)).is_empty()
-        }),
+        false => [own, entry]
+            .into_iter()
+            .find(|each| is_firm(each.unit))
+            .filter(|firm| is_kept(cx, name, *firm, is_near)),
     };
     if let Some(certain) = certain {
-        // Code for a program may link into a shared library too, and no database shows it.
-        if certain.unit.settings.is_listed
-            && !certain.unit.is_program()
-            && is_firm(certain.unit)
-            && !linked(cx, |it| is_namesake(certain, it)).is_empty()
-        {
-            cx.assume_that(format!(
-                "the linker replaces no definition of {} by another file's, as it may in a shared library",
-                certain.unit.options().path
-            ));
-        }
         return Ok(Definitions { all: Vec::from_iter(definition(certain)), is_certain: true });
     }
-    let hides =
-        |unit: &Unit| unit.symbols().hidden.contains(name) && !is_other_program(entry.unit, unit);
-    if let Some(other) = units_where(cx, hides).first() {
-        let path = &other.unit.options().path;
-        return Err(
-            cx.unsupported_since_2(format!("`{name}`, which {path} may define other than in C"))
-        );
-    }
+    refuse_foreign(cx, name, |unit| {
+        unit.symbols().hidden.contains(name) && !is_other_program(entry.unit, unit)
+    })?;
     // A weak reference takes no member from an archive.
     if own.unit.is_weak(name) && !defines(own.unit) {
         return Err(cx.unsupported(format!("`{name}`, which is `weak` and may be null")));
@@ -251,15 +252,10 @@ pub fn variables<'a>(cx: &mut Context<'a>, name: &str) -> Result<Vec<Definition<
     if is_library && !found.all.is_empty() && !cx.unit().is_static(name) {
         return Err(cx.unsupported_since_2(format!("`{name}`, which the C library defines too")));
     }
-    let may_define =
-        |unit: &Unit| !unit.command().is_c() && unit.symbols().mentioned.contains(name);
-    if found.all.iter().any(|(own, _)| gives_way(own.unit))
-        && let Some(other) = units_where(cx, may_define).first()
-    {
-        let path = &other.unit.options().path;
-        return Err(
-            cx.unsupported_since_2(format!("`{name}`, which {path} may define other than in C"))
-        );
+    if found.all.iter().any(|(own, _)| gives_way(own.unit)) {
+        refuse_foreign(cx, name, |unit| {
+            !unit.command().is_c() && unit.symbols().mentioned.contains(name)
+        })?;
     }
     Ok(found.all)
 }

@@ -89,14 +89,15 @@ fn on_integers(cx: &mut Context, operator: Arithmetic, left: Value, right: Value
     if let Some(low_bits) = address_remainder(operator, &left, &right) {
         return Ok(values::wrapped(&ty, low_bits));
     }
-    let may_be_undefined = match operator {
-        Arithmetic::Divide | Arithmetic::Remainder => {
-            right.constant().is_none_or(|divisor| *divisor == Int::NEG_ONE)
+    let (may_be_undefined, is_undefined) = match (operator, right.constant()) {
+        (Arithmetic::Divide | Arithmetic::Remainder, Some(divisor)) => {
+            (*divisor == Int::NEG_ONE, divisor.is_zero())
         }
-        _ => is_shift && right.constant().is_none(),
+        (Arithmetic::Divide | Arithmetic::Remainder, None) => (true, false),
+        (_, Some(_)) => (false, is_shift && !is_known),
+        (_, None) => (is_shift, false),
     };
-    let divides = matches!(operator, Arithmetic::Divide | Arithmetic::Remainder);
-    if (divides && right.is_zero()) || (is_shift && !is_known && right.constant().is_some()) {
+    if is_undefined {
         cx.note_correction("a constant divisor or shift count that is out of range");
     }
     if may_be_undefined && cx.mode == Mode::Run {

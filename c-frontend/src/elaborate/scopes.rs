@@ -176,6 +176,15 @@ pub fn lookup_in_unit<'a>(
     Ok(known(cx))
 }
 
+/// Whether one is declared in a block that is open.
+pub fn has_variable_length_array(cx: &Context) -> bool {
+    let mut bindings = cx.frame.scopes.iter().flat_map(|scope| scope.names.values());
+    bindings.any(|binding| match binding {
+        Binding::Variable(own) => own.ty.is_array() && own.ty.has_variable_length(),
+        _ => false,
+    })
+}
+
 /// Whether the prototype that [`lookup`] gives for `name` comes only after the current item.
 pub fn precedes_prototype(cx: &Context, name: &str) -> bool {
     let first = cx.file_scopes.prototypes.get(&(cx.frame.own.index, name.to_owned()));

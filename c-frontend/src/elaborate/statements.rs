@@ -290,7 +290,10 @@ pub fn statement_expression(cx: &mut Context, source: &[syntax::Statement]) -> R
 /// Only assembly without instructions, which code uses to hide values from the optimiser.
 fn assembly(cx: &mut Context, operands: Option<&[syntax::Expr]>) -> Result<Expr> {
     let operands = operands.ok_or_else(|| cx.unsupported("inline assembly"))?;
-    let is_stored = |it: &syntax::Expr| matches!(&*it.kind, syntax::ExprKind::Assign(_, output, _) if output.name().is_none());
+    let is_stored = |operand: &syntax::Expr| match &*operand.kind {
+        syntax::ExprKind::Assign(_, output, _) => output.name().is_none(),
+        _ => false,
+    };
     if operands.iter().any(is_stored) {
         cx.note_correction("an output of `asm` in memory");
     }

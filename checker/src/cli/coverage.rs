@@ -167,12 +167,18 @@ impl Coverage {
         self.lenders.iter().flat_map(each).collect()
     }
 
-    pub fn omits(&self, Omission { file, function, kind }: &Omission) -> bool {
+    /// Those of the `candidates` that are left out. An inline function is named once.
+    pub fn omitted(&self, candidates: impl Iterator<Item = Omission>) -> Vec<Omission> {
+        let accounted = self.reached.iter().chain(&self.unproved);
+        let mut names = BTreeSet::from_iter(accounted.map(|(_, name)| Some(name.clone())));
+        let left = candidates.filter(|it| self.omits(it));
+        left.filter(|it| it.kind != Kind::Inline || names.insert(it.function.clone())).collect()
+    }
+
+    fn omits(&self, Omission { file, function, kind }: &Omission) -> bool {
         let is_covered = self.files.contains(file) || self.lenders.contains_key(file);
         match (function, kind) {
-            (Some(name), Kind::Inline) => {
-                is_covered && !self.reached.iter().chain(&self.unproved).any(|it| it.1 == *name)
-            }
+            (_, Kind::Inline) => is_covered,
             (Some(name), _) => {
                 is_covered
                     && !self.reached.contains(&(file.clone(), name.clone()))
@@ -188,6 +194,8 @@ impl Coverage {
 /// keep for themselves. A link to a folder outside the root stands for what that may hold.
 pub(super) fn sources_under(root: &Path) -> Vec<Omission> {
     let (mut files, mut pending) = (BTreeSet::new(), vec![PathBuf::new()]);
+    let leads_out =
+        |link: &Path| link.canonicalize().is_ok_and(|it| it.is_dir() && !it.starts_with(root));
     while let Some(folder) = pending.pop() {
         for entry in root.join(&folder).read_dir().into_iter().flatten().flatten() {
             let (name, path) = (entry.file_name(), folder.join(entry.file_name()));
@@ -196,7 +204,7 @@ pub(super) fn sources_under(root: &Path) -> Vec<Omission> {
             } else if entry.file_type().is_ok_and(|it| it.is_dir()) {
                 pending.extend((!entry.path().join("CACHEDIR.TAG").exists()).then_some(path));
             } else if path.extension().is_some_and(|it| EXTENSIONS.iter().any(|known| it == *known))
-                || entry.path().canonicalize().is_ok_and(|it| it.is_dir() && !it.starts_with(root))
+                || (entry.file_type().is_ok_and(|it| it.is_symlink()) && leads_out(&entry.path()))
             {
                 files.insert(path.to_string_lossy().into_owned());
             }

@@ -4,7 +4,7 @@ use super::Stop;
 use super::build::Build;
 #[cfg(not(feature = "c"))]
 use super::build::WITHOUT_C;
-use super::coverage::{Coverage, Kind, Omission, sources_under};
+use super::coverage::{Coverage, Omission, sources_under};
 #[cfg(feature = "c")]
 use super::units::Units;
 use certs_format::archive;
@@ -12,7 +12,7 @@ use certs_format::archive;
 use certs_format::container::{Certificate, Claim};
 use certs_format::statement::{CBuild, SourceFile, Statement, UnitOptions};
 use certs_format::syntax::File;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 pub use super::build::BuildOptions;
@@ -230,9 +230,7 @@ impl Sources {
         #[cfg(not(feature = "c"))]
         let (listed, bodies) = (None::<Vec<Omission>>, Vec::new());
         let files = listed.unwrap_or_else(|| sources_under(&self.root));
-        let mut seen = BTreeSet::new();
-        let all = files.into_iter().chain(bodies).filter(|it| self.audited.omits(it));
-        all.filter(|it| it.kind != Kind::Inline || seen.insert(it.function.clone())).collect()
+        self.audited.omitted(files.into_iter().chain(bodies))
     }
 
     /// Where the build may see other headers than the compiler does here.
